@@ -15,7 +15,7 @@ from .state import Memory
 from .stopping.expected import ExpectedStop
 from .stopping.weak_brakes import FULL_PERMIL, WeakBrakes
 
-REVISION = const(1)  # rises with each release that changes an output or the checkpoint's words
+REVISION = const(2)  # rises with each release that changes an output or the checkpoint's words
 STEEPEST_PPM = const(120000)
 _LONGEST_CYCLE_MS = const(5000)
 _FELT_DOUBT_PPM = const(2000)  # of the IMU's gradient, besides that of its offset

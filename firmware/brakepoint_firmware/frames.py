@@ -53,7 +53,12 @@ TARGET_SPEED_MM_S = const(12)
 LIMIT_MM_S = const(13)
 ADVICE = const(14)
 FAULTS = const(15)
-OUTPUT_WORDS = const(16)
+ALARM = const(16)  # as if nobody acknowledged
+SIGNALS = const(17)  # the alarm's causes, by bit
+PERMITTED_MM_S = const(18)
+TARGET_KIND = const(19)
+SAFE_BELOW_MM_S = const(20)  # where SAFE_MM is NEVER: the speed below which it is not; 0 if there is none
+OUTPUT_WORDS = const(21)
 
 NO_ADVICE = const(0)
 COAST = const(1)
@@ -63,6 +68,47 @@ OVERSPEED = const(4)
 CANNOT_STOP = const(5)
 ADVICE_UNKNOWN = const(6)
 ADVICE_WORDS = ("none", "coast", "prepare", "brake", "overspeed", "cannot_stop", "unknown")
+
+NO_ALARM = const(0)
+NOTICE = const(1)
+URGENT = const(2)
+ALARM_WORDS = ("none", "notice", "urgent")
+
+# Signals, the gravest first. Each lasts for as long as its cause.
+RUNAWAY_SIGNAL = const(1)
+OVERRUN_SIGNAL = const(2)  # past a boundary; only a driver at a stand can silence it
+BOUNDARY_SIGNAL = const(4)
+LIMIT_SIGNAL = const(8)
+STATION_SIGNAL = const(16)
+OVERSPEED_SIGNAL = const(32)
+URGENT_SIGNALS = const(63)
+SPEED_LOST_SIGNAL = const(64)
+WEAK_BRAKES_SIGNAL = const(128)
+POSITION_LOST_SIGNAL = const(256)
+NO_SAFE_STOP_SIGNAL = const(512)
+OPEN_END_SIGNAL = const(1024)
+DISPLAY_LOST_SIGNAL = const(2048)
+SIGNAL_WORDS = (
+    "cannot_stop",
+    "overrun",
+    "boundary",
+    "limit",
+    "station",
+    "overspeed",
+    "speed_lost",
+    "weak_brakes",
+    "position_lost",
+    "no_safe_distance",
+    "open_end",
+    "display_lost",
+)
+
+LOWER_LIMIT = const(0)
+STATION = const(1)
+REQUEST_STOP = const(2)
+BOUNDARY = const(3)
+OPEN_END = const(4)
+KIND_WORDS = ("limit", "station", "request", "boundary", "open_end")
 
 NO_SPEED = const(1)
 BEYOND_TABLES = const(2)
@@ -78,7 +124,8 @@ LINE_ENDS = const(1024)
 COAST_UNKNOWN = const(2048)
 LOG_FAULT = const(4096)
 DISPLAY_FAULT = const(8192)
-FAULT_WORDS = (  # by bit, the gravest first
+NO_POSITION = const(16384)  # the tables hold a line, and the place or the heading on it is unknown
+FAULT_WORDS = (  # by bit
     "no_speed",
     "beyond_tables",
     "wheel_slide",
@@ -93,6 +140,7 @@ FAULT_WORDS = (  # by bit, the gravest first
     "coast_unknown",
     "log_fault",
     "display_fault",
+    "no_position",
 )
 
 RAIL_WORDS = ("dry", "wet", "leaves")

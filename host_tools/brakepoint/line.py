@@ -2,6 +2,10 @@
 
 from bisect import bisect_right
 from dataclasses import dataclass, field
+from typing import Literal
+
+StopKind = Literal["station", "request", "boundary"]
+STOP_TOLERANCE_M = 60.0
 
 
 @dataclass(frozen=True)
@@ -12,12 +16,26 @@ class Row:
     gradient_permil: float = 0.0
     radius_m: float = 0.0
     cant_mm: float = 0.0
-    limit_kmh: float | None = None
+    limit_kmh: float | None = None  # 0 is a boundary
     stop: str = ""
     latitude: float | None = None
     longitude: float | None = None
     gradient_sd_permil: float | None = None
     running_time_s: float | None = None  # on a stop: the time allowed from the stop before it
+    stop_kind: StopKind = "station"
+    stop_tolerance_m: float | None = None  # how far past it a halt may be; by default STOP_TOLERANCE_M
+    stop_direction: int = 0  # 1 or -1: only for trains towards increasing, or decreasing, positions
+    limit_forward_kmh: float | None = None  # only towards increasing positions
+    limit_reverse_kmh: float | None = None
+    open_end: bool = False  # on the first or the last row: the track goes on, and only the file ends
+
+    def limit_for_kmh(self, reverse: bool) -> float | None:
+        """The lower of the limit for both directions and that for this one."""
+        limits_kmh = (self.limit_kmh, self.limit_reverse_kmh if reverse else self.limit_forward_kmh)
+        return min((limit_kmh for limit_kmh in limits_kmh if limit_kmh is not None), default=None)
+
+    def is_stop_for(self, reverse: bool) -> bool:
+        return bool(self.stop) and self.stop_direction != (1 if reverse else -1)
 
 
 @dataclass(frozen=True)

@@ -43,6 +43,7 @@ FAULT_TEXTS = (  # as frames.FAULT_WORDS
     "NO COAST",
     "LOG FAULT",
     "DISPLAY",
+    "NO PLACE",
 )
 _BANNER_TEXTS = ("UNDER TEST", " SERVICING", " LOG KEPT", " RESTARTED")
 _RAIL_TEXTS = (" DRY", " WET", "LEAF", "   ?")

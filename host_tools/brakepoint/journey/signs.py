@@ -3,8 +3,9 @@
 from bisect import bisect_right
 from dataclasses import dataclass
 from itertools import pairwise
+from typing import Literal
 
-from ..line import Line
+from ..line import STOP_TOLERANCE_M, Line, Row
 from ..physics.train import Train
 from ..units import KMH
 
@@ -16,25 +17,40 @@ class Halt:
     running_time_s: float | None  # from the stop before it
 
 
+@dataclass(frozen=True)
+class Target:
+    place_m: float
+    kind: Literal["limit", "station", "request", "boundary", "open_end"]
+    speed_ms: float = 0.0  # of a limit
+    name: str = ""  # of a stop
+    tolerance_m: float = 0.0  # how far past a stop a halt may be
+
+
 def limits_under_train(train: Train, line: Line, reverse: bool) -> list[tuple[float, float]]:
-    """Each place of the head from which a speed holds: the lowest limit under the train, or its own."""
-    own = [
-        (start_m, min((row.limit_kmh or 999) * KMH, train.max_speed_ms))
-        for start_m, row in line.stretches(reverse)
-    ]
+    """Each place of the head from which a speed holds: the lowest limit under the train, or its own.
+
+    A limit of 0 holds for the head alone, so that a train may back away from it.
+    """
+    own = [(start_m, _limit_ms(train, row, reverse)) for start_m, row in line.stretches(reverse)]
     own = [own[0], *(later for earlier, later in pairwise(own) if later[1] != earlier[1])]
     starts_m = [start_m for start_m, _ in own]
     found: list[tuple[float, float]] = []
     for head_m in sorted({*starts_m, *(start_m + train.length_m for start_m in starts_m[1:])}):
         tail = max(bisect_right(starts_m, head_m - train.length_m + 1e-6) - 1, 0)
-        limit_ms = min(speed_ms for _, speed_ms in own[tail : bisect_right(starts_m, head_m)])
+        under_ms = [speed_ms for _, speed_ms in own[tail : bisect_right(starts_m, head_m)]]
+        limit_ms = under_ms[-1] and min(filter(None, under_ms))
         if head_m < line.length_m and (not found or limit_ms != found[-1][1]):
             found.append((head_m, limit_ms))
     return found
 
 
+def _limit_ms(train: Train, row: Row, reverse: bool) -> float:
+    limit_kmh = row.limit_for_kmh(reverse)
+    return train.max_speed_ms if limit_kmh is None else min(limit_kmh * KMH, train.max_speed_ms)
+
+
 def halts(line: Line, reverse: bool) -> list[Halt]:
-    stops = line.stops
+    stops = [row for row in line.stops if row.is_stop_for(reverse)]
     # A running time stands on the stop at its leg's higher end.
     times_s = [row.running_time_s for row in stops[1:]]
     if reverse:
@@ -45,7 +61,27 @@ def halts(line: Line, reverse: bool) -> list[Halt]:
 
 def targets(train: Train, line: Line, reverse: bool) -> list[tuple[float, float]]:
     """Each place at which a lower limit begins or, with speed 0, the train stops."""
+    named = (t for t in line_targets(train, line, reverse) if t.name or t.speed_ms)
+    return [(target.place_m, target.speed_ms) for target in named]
+
+
+def line_targets(train: Train, line: Line, reverse: bool) -> list[Target]:
+    """In the order in which a train meets them. The last is at the line's end."""
     limits = limits_under_train(train, line, reverse)
     lower = [later for earlier, later in pairwise(limits) if later[1] < earlier[1]]
-    found = [*lower, *((halt.place_m, 0.0) for halt in halts(line, reverse))]
-    return sorted(found, key=lambda target: (target[0], -target[1]))
+    found = [Target(place_m, "limit" if speed_ms else "boundary", speed_ms) for place_m, speed_ms in lower]
+    end = line.rows[0 if reverse else -1]
+    is_open = end.open_end and end.limit_for_kmh(reverse) != 0
+    found.append(Target(line.length_m, "open_end" if is_open else "boundary"))
+    stops = [row for row in line.stops if row.is_stop_for(reverse)]
+    boundaries_m = [target.place_m for target in found if target.kind == "boundary"]
+    boundaries_m += [line.travelled_m(r.position_m, reverse) for r in stops if r.stop_kind == "boundary"]
+    for row in stops:
+        place_m = line.travelled_m(row.position_m, reverse)
+        tolerance_m = STOP_TOLERANCE_M if row.stop_tolerance_m is None else row.stop_tolerance_m
+        if any(0 <= m - place_m < max(tolerance_m, 1e-3) for m in boundaries_m):
+            found = [target for target in found if target != Target(place_m, "boundary")]
+            found.append(Target(place_m, "boundary", name=row.stop))
+        else:
+            found.append(Target(place_m, row.stop_kind, name=row.stop, tolerance_m=tolerance_m))
+    return sorted(found, key=lambda target: (target.place_m, -target.speed_ms, target.kind == "open_end"))

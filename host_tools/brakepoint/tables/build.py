@@ -11,7 +11,7 @@ from brakepoint_firmware.fixed import SMALL_INT_MAX
 
 from .. import __version__
 from ..errors import InputError
-from ..line import Line
+from ..line import Line, Row
 from ..physics.rail import RAILS
 from ..physics.track import Track
 from ..physics.train import Train
@@ -25,6 +25,7 @@ from .route import route_sections
 from .segments import track_words
 from .stop_names import stop_sections
 
+_FIRST_FIELDS = 10  # of a line's row, in the first release
 _SCALES = (19, 18, 17, 16)
 _FASTEST_TABLE_MS = 127.0
 _HEADROOM_S = 10.0  # of running away, for reaction time and descents, beyond the brake's build-up
@@ -148,6 +149,12 @@ def _about(vehicle: Vehicle, line: Line | None) -> dict[str, Any]:
         "modes": vehicle.mode_names,
     }
     if line:
-        digest = hashlib.sha256(repr([astuple(row) for row in line.rows]).encode()).hexdigest()
+        digest = hashlib.sha256(repr([_values(row) for row in line.rows]).encode()).hexdigest()
         about["line"] = {"sha256": digest, "start_m": line.start_m, "end_m": line.end_m}
     return about
+
+
+def _values(row: Row) -> tuple[object, ...]:
+    """Without later fields that are unused, so that an older unit's tables are known as this line's."""
+    values = astuple(row)
+    return values[:_FIRST_FIELDS] if row == Row(*values[:_FIRST_FIELDS]) else values
