@@ -20,6 +20,8 @@ def show_summary(summary: dict[str, Any]) -> None:
         _show_score(summary["expected_stop"])
     if summary["advice_counts"]:
         say("Advice: " + ", ".join(f"{word} {count}x" for word, count in summary["advice_counts"].items()))
+    alarm = summary["alarm"]
+    say(f"Urgent alarms: {alarm['urgent_count']}, {alarm['urgent_s']:g} s. Notices: {alarm['notice_count']}.")
     warn(summary["warnings"])
 
 

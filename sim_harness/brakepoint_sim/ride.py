@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from brakepoint.line import Line
+from brakepoint.link.view import words_of
 from brakepoint.run import Floats, Run
 from brakepoint.targets.base import Frames
 from brakepoint.vehicle import Vehicle
@@ -25,7 +26,7 @@ _DISTANCES = (
 
 
 def fault_words(faults: int) -> list[str]:
-    return [word for bit, word in enumerate(frames.FAULT_WORDS) if faults >> bit & 1]
+    return words_of(faults, frames.FAULT_WORDS)
 
 
 @dataclass(frozen=True)
@@ -72,6 +73,15 @@ class Ride:
         faults = self.outputs[:, frames.FAULTS].copy()
         counts = {word: np.count_nonzero(faults >> bit & 1) for bit, word in enumerate(frames.FAULT_WORDS)}
         return {word: round(int(count) * CYCLE_S, 1) for word, count in counts.items() if count}
+
+    def alarm_totals(self) -> dict[str, float]:
+        """How often a notice and an urgent alarm began, and how long each lasted in all."""
+        totals: dict[str, float] = {}
+        for level in (frames.NOTICE, frames.URGENT):
+            is_on, word = self.outputs[:, frames.ALARM] == level, frames.ALARM_WORDS[level]
+            totals[f"{word}_count"] = int(np.count_nonzero(np.diff(is_on, prepend=False) & is_on))
+            totals[f"{word}_s"] = round(int(np.count_nonzero(is_on)) * CYCLE_S, 1)
+        return totals
 
     def advice_counts(self) -> dict[str, int]:
         """How often each piece of advice began."""

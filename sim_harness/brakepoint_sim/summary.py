@@ -21,6 +21,7 @@ _FAULT_WARNINGS = {
     "beyond_tables": "the speed was beyond the tables for {} s; raise the vehicle's max_speed_kmh",
     "coast_unknown": "coasting was unknown for {} s, beyond the range of the resistance or the tables",
     "off_line": "the vehicle was off the line for {} s, with no advice on its limits and stops",
+    "no_position": "the position on the line was unknown for {} s, with no advice on its limits and stops",
     "line_ends": "the stop reached past the end of the line for {} s",
 }
 
@@ -53,6 +54,7 @@ def summarise(ride: Ride) -> dict[str, Any]:
         "stops": [_stop(ride, stop) for stop in find_stops(ride.run)],
         "expected_stop": summarise_scores(score_ride(ride)),
         "advice_counts": ride.advice_counts(),
+        "alarm": ride.alarm_totals(),
         "fault_seconds": fault_seconds,
         "warnings": warnings,
     }

@@ -132,6 +132,15 @@ def test_the_picture_tells_unknown_from_never():
     output[frames.FAULTS] = frames.NO_GRADIENT
     rows = [" ".join(row.split()) for row in picture("", view_of(frames.blank_input(), output)).splitlines()]
     assert {"speed 36.0 km/h", "coast never m", "service - m", "faults no_gradient"} < set(rows)
+    assert {"alarm unknown", "permitted - km/h"} < set(rows)
+
+
+def test_the_picture_names_the_alarm_and_its_causes():
+    output = frames.blank_output()
+    output[frames.ALARM], output[frames.PERMITTED_MM_S] = frames.URGENT, 5000
+    output[frames.SIGNALS] = frames.BOUNDARY_SIGNAL | frames.WEAK_BRAKES_SIGNAL
+    rows = [" ".join(row.split()) for row in picture("", view_of(frames.blank_input(), output)).splitlines()]
+    assert {"alarm urgent boundary weak_brakes", "permitted 18.0 km/h"} < set(rows)
 
 
 @pytest.fixture

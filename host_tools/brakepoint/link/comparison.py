@@ -27,6 +27,11 @@ _OUTPUT_NAMES = (
     "limit_mm_s",
     "advice",
     "faults",
+    "alarm",
+    "signals",
+    "permitted_mm_s",
+    "target_kind",
+    "safe_below_mm_s",
 )
 _NAME_OF_WORD = {getattr(frames, name.upper()): name for name in _OUTPUT_NAMES}
 

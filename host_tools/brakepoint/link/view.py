@@ -7,7 +7,11 @@ from brakepoint_firmware import frames
 
 from ..units import KMH
 
-_SPEEDS = {"speed_kmh": frames.SPEED_MM_S, "limit_kmh": frames.LIMIT_MM_S}
+_SPEEDS = {
+    "speed_kmh": frames.SPEED_MM_S,
+    "limit_kmh": frames.LIMIT_MM_S,
+    "permitted_kmh": frames.PERMITTED_MM_S,
+}
 _DISTANCES = {
     "service_m": frames.SERVICE_MM,
     "emergency_m": frames.EMERGENCY_MM,
@@ -16,6 +20,11 @@ _DISTANCES = {
     "expected_stop_m": frames.EXPECTED_STOP_MM,
     "target_m": frames.TARGET_MM,
 }
+
+
+def words_of(bits: int, words: Sequence[str]) -> list[str]:
+    """The words of the bits that are set; none for a word that is unknown."""
+    return [word for bit, word in enumerate(words) if max(bits, 0) >> bit & 1]
 
 
 def view_of(frame: Sequence[int], output: Sequence[int]) -> dict[str, Any]:
@@ -36,5 +45,7 @@ def view_of(frame: Sequence[int], output: Sequence[int]) -> dict[str, Any]:
         "along_line_m": scaled(output[frames.POSITION_MM]),
         "rail": named(frames.RAIL_WORDS, frame[frames.RAIL]),
         "advice": named(frames.ADVICE_WORDS, output[frames.ADVICE]),
-        "faults": [word for bit, word in enumerate(frames.FAULT_WORDS) if output[frames.FAULTS] >> bit & 1],
+        "faults": words_of(output[frames.FAULTS], frames.FAULT_WORDS),
+        "alarm": named(frames.ALARM_WORDS, output[frames.ALARM]),
+        "alarm_causes": words_of(output[frames.SIGNALS], frames.SIGNAL_WORDS),
     }

@@ -31,6 +31,7 @@ _ROWS = {
     "gradient_permil": ("gradient", "per mille"),
     "along_line_m": ("along the line", "m"),
 }
+_LATER_ROWS = {"permitted_kmh": ("permitted", "km/h")}  # in a pipe's line these follow the faults
 View = dict[str, Any] | None  # None while the unit is silent
 
 
@@ -76,8 +77,9 @@ def _cell(view: dict[str, Any], key: str) -> str:
 def picture(title: str, view: View) -> str:
     if view is None:
         return f"{title}\n\nno answer"
-    rows = [f"{label:15}{_cell(view, key):>9} {unit}" for key, (label, unit) in _ROWS.items()]
+    rows = [f"{label:15}{_cell(view, key):>9} {unit}" for key, (label, unit) in (_ROWS | _LATER_ROWS).items()]
     rows += [f"{key:15}{view[key]:>9}" for key in ("rail", "advice")]
+    rows.append(" ".join([f"{'alarm':15}{view['alarm']:>9}", *view["alarm_causes"]]))
     return "\n".join([title, "", *rows, f"{'faults':15}{' '.join(view['faults']) or 'none':>9}"])
 
 
@@ -86,5 +88,9 @@ def _say_line(view: View) -> None:
         say("no answer")
     else:
         cells = " ".join(f"{key}={_cell(view, key)}" for key in ("clock_s", *_ROWS))
-        say(f"{cells} advice={view['advice']} faults={','.join(view['faults'])}")
+        later = " ".join(f"{key}={_cell(view, key)}" for key in _LATER_ROWS)
+        say(
+            f"{cells} advice={view['advice']} faults={','.join(view['faults'])}"
+            f" alarm={view['alarm']} {later} alarm_causes={','.join(view['alarm_causes'])}"
+        )
     sys.stdout.flush()
