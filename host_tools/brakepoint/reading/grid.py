@@ -5,13 +5,13 @@ import re
 from array import array
 from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import dataclass
-from itertools import chain, islice
+from itertools import chain, islice, takewhile
 
 from ..errors import InputError
 from ..units import MAX_SAMPLES
 from .archives import Rows, is_workbook, sheets
 from .header import Column, check_options, columns_in, is_units_row, misspelt, state_unit
-from .numbers import SEPARATOR, is_number
+from .numbers import SEPARATOR, is_comment, is_number
 from .options import ReadOptions
 from .quantities import Quantity
 from .table import Table
@@ -164,6 +164,22 @@ def _batches(rows: Rows) -> Iterator[list[tuple[int, list[str]]]]:
         yield batch
 
 
+def _rejoin_name(table: Table, line: int, cells: list[str], width: int) -> None:
+    """A stop's name that holds the delimiter, and has no quotation marks, spills into further cells."""
+    index, place = table.columns["stop"].index, f"{table.name}, line {line}"
+    if index == width - 1 and cells[index].strip() and table.delimiter in ", ":
+        parts = (cell.strip() for cell in takewhile(lambda cell: not is_comment(cell), cells[index:]))
+        name = f"{table.delimiter.strip()} ".join(filter(None, parts))
+        if name not in ("", cells[index].strip()):
+            cells[index] = name
+            table.notes.append(f"{place}: has more cells than titles; the stop is read as '{name[:60]}'")
+    elif "".join(cells[index : index + 1]).strip() and not is_comment(cells[width]):
+        table.notes.append(
+            f"{place}: has more cells than titles, and the stop is read as '{cells[index].strip()[:60]}';"
+            " if its name is longer, put it in quotation marks"
+        )
+
+
 def _gather(table: Table, rows: Rows, width: int) -> None:
     parts: dict[str, list[str]] = {key: [] for key in table.columns}
     table.lines = array("q")
@@ -178,6 +194,8 @@ def _gather(table: Table, rows: Rows, width: int) -> None:
                     f"{table.name}, line {line}: has more figures than the header has titles; add the missing"
                     " title, or put numbers that hold a comma in quotation marks"
                 )
+            elif "stop" in table.columns and table.delimiter and "".join(cells[width:]).strip():
+                _rejoin_name(table, line, cells, width)
             table.lines.append(line)
         if len(table.lines) > MAX_SAMPLES + _HEADER_WITHIN_ROWS:
             raise too_many_samples(table.name)

@@ -8,6 +8,7 @@ from ..files import csv_text, write_csv
 from ..line import Line, Row
 from .archives import is_zip
 from .line_table import table_line
+from .line_words import WORDS
 from .options import ReadOptions
 from .text import decode, head_of, read_bytes
 
@@ -42,10 +43,14 @@ def write_line(path: Path, line: Line) -> None:
         for index, field in enumerate(fields(Row))
         if index < 2 or any(getattr(row, field.name) != field.default for row in line.rows)
     ]
-    write_csv(path, names, ([_cell(name, getattr(row, name)) for name in names] for row in line.rows))
+    titles = ["end" if name == "open_end" else name for name in names]
+    write_csv(path, titles, ([_cell(name, getattr(row, name)) for name in names] for row in line.rows))
 
 
 def _cell(name: str, value: float | str | None) -> str:
+    if name in WORDS:
+        _, *others = WORDS[name][1].items()
+        return next((word for word, meaning in others if meaning == value), "")
     if isinstance(value, str):
         return csv_text(value)
     if value is None or value != value or (not value and name in ("radius_m", "cant_mm")):
