@@ -5,9 +5,9 @@ The choices are kept because a restart that fell back to dry rail would shorten 
 
 import os
 
-from .. import frames
+from .. import frames, setup
 from ..compat import TYPE_CHECKING, Words, const, words
-from ..core import REVISION, Core
+from ..core import Core
 from .controls import Controls
 from .sealed import seal, unseal
 
@@ -17,6 +17,7 @@ if TYPE_CHECKING:
 FILE_NAME = "learned.bin"
 MAGIC = b"BPLN"
 VERSION = const(1)
+LAYOUT = const(1)  # of the learned words: rises only if their order or meaning changes
 
 # In cycles since the last save. Each save costs the flash an erase.
 _CHOICE_CYCLES = const(10)
@@ -49,7 +50,8 @@ class Keeper:
         self._rail = self._controls.rail = kept["rail"]
         if kept["vehicle"] == self._vehicle:
             self._load = self._controls.load = kept["load"]
-        if kept["fits"] != self._fit() or kept["vehicle"] != self._vehicle:
+        fit = self._fit()
+        if kept["fits"][: len(fit)] != fit or kept["vehicle"] != self._vehicle:
             return "outdated"
         for index, word in enumerate(kept["learned"]):
             self._saved[index] = word
@@ -91,4 +93,7 @@ class Keeper:
         return self._controls.load != self._load or self._controls.rail != self._rail
 
     def _fit(self) -> "list[int]":
-        return [REVISION, len(self._learned)] + list(self._core.setup)
+        """What the values hold for. The receiver's delay, which older files add, changes none of them."""
+        fitted = self._core.setup
+        sensors = [fitted[setup.WHEEL_UM], fitted[setup.GNSS_FITTED], fitted[setup.IMU_FITTED]]
+        return [LAYOUT, len(self._learned)] + sensors
