@@ -39,7 +39,8 @@ class Display(Table):
 
 class Gnss(Table):
     baud: Literal[4800, 9600, 19200, 38400, 57600, 115200] = 9600
-    delay_ms: Annotated[int, Field(ge=0, le=1500)] = 200
+    delay_ms: Annotated[int, Field(ge=0, le=1500)] = on_board.USUAL_DELAY_MS  # to the end of the RMC
+    latency_ms: Annotated[int, Field(ge=0, le=1500)] | None = None  # to the start of the burst
 
 
 class Wheel(Table):
@@ -127,6 +128,8 @@ def settings_file(settings: Settings) -> bytes:
     }
     if gnss := settings.gnss:
         keys |= {"gnss_baud": gnss.baud, "gnss_delay_ms": gnss.delay_ms}
+        if gnss.latency_ms is not None:
+            keys |= {"gnss_delay_ms": gnss.latency_ms, "gnss_from_burst": True}
     if wheel := settings.wheel:
         keys |= {"wheel_um": round(wheel.pulse_m * 1e6), "wheel_counter": wheel.counter}
         keys |= {"debounce_us": wheel.settling_us}
@@ -141,6 +144,10 @@ def as_the_board_reads(settings: Settings) -> on_board.Settings:
 def _check_parts(settings: Settings) -> None:
     if not settings.gnss and not settings.wheel:
         raise KeyProblem([], "the unit has no source of speed; add [gnss] or [wheel]")
+    if settings.gnss and {"delay_ms", "latency_ms"} <= settings.gnss.model_fields_set:
+        raise KeyProblem(
+            ["gnss", "delay_ms"], "and latency_ms both say how late a fix is; keep only latency_ms"
+        )
     if settings.inputs.direction == "quadrature" and not settings.wheel:
         raise KeyProblem(["inputs", "direction"], "quadrature needs a wheel sensor; add [wheel]")
     if settings.wheel and settings.wheel.pulse_m < 0.003:

@@ -43,6 +43,7 @@ def test_the_default_pins_pass_the_checks_on_a_users_pins(board, direction):
     [
         ('board = "pico"', "no source of speed"),
         ('board = "uno"\n[gnss]', "line 1: board"),
+        (PICO + "latency_ms = 90\ndelay_ms = 850", "keep only latency_ms"),
         (PICO + "bawd = 9600", "did you mean 'baud'"),
         (PICO + '[inputs]\ndirection = "quadrature"', "line 4: inputs.direction: quadrature needs"),
         (PICO + "[wheel]\ndiameter_mm = 0.68\npulses_per_turn = 4", "at least 100"),

@@ -84,8 +84,9 @@ class Hardware:
             return None
         number = pins["gnss_rx"] + 4 >> 3 & 1 if self._is_pico else 1
         receive, transmit = Pin(pins["gnss_rx"]), Pin(pins["gnss_tx"])
+        lead_ms = self.settings.gnss_lead_ms()
         if self.settings.board != "pico":
-            return Gnss(_open_uart(number, baud, receive, transmit), baud)
+            return Gnss(_open_uart(number, baud, receive, transmit), baud, lead_ms)
         # The unit never transmits, and an emulated RP2040 never leaves that interrupt's handler: mask it.
         state = machine.disable_irq()
         try:
@@ -93,7 +94,7 @@ class Hardware:
             machine.mem32[_UART_INTERRUPT_MASKS[number]] &= ~_TRANSMIT_INTERRUPT
         finally:
             machine.enable_irq(state)
-        return Gnss(uart, baud)
+        return Gnss(uart, baud, lead_ms)
 
     def imu(self) -> "Imu | None":
         return Imu(self.bus) if self.settings.imu else None

@@ -66,6 +66,7 @@ class Nmea:
 
     def __init__(self) -> None:
         self.time = UNKNOWN  # of the last RMC, as hhmmssmmm: a label, never a clock
+        self.gga_time = UNKNOWN
         self.speed_mm_s = UNKNOWN
         self.latitude_udeg = UNKNOWN
         self.longitude_udeg = UNKNOWN
@@ -149,6 +150,7 @@ class Nmea:
         values = self._values
         time, quality, altitude_cm = values[0], values[1], values[3]
         fixed = 1 <= quality <= 5 or quality == 9  # 6 to 8 are estimated, manual and simulated
+        self.gga_time = time
         self._void_time = UNKNOWN if fixed else time
         self.satellites = values[2]
         self.altitude_cm = altitude_cm if fixed and abs(altitude_cm) < _HIGHEST_CM else UNKNOWN

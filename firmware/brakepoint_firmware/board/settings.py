@@ -11,6 +11,8 @@ if TYPE_CHECKING:
 FILE_NAME = "settings.bin"
 MAGIC = b"BPST"
 VERSION = const(1)
+USUAL_DELAY_MS = const(200)  # from the moment a fix describes to the end of an RMC that opens its burst
+_USUAL_LATENCY_MS = const(130)  # to the start of that burst
 
 BUTTONS = ("load_button", "rail_button", "acknowledge_button")
 _USUAL_PINS = ("sda", "scl", "gnss_tx", "gnss_rx", "buzzer", "led") + BUTTONS
@@ -28,13 +30,21 @@ class Settings:
         self.i2c_khz = 400
         self.imu = False
         self.gnss_baud = 9600
-        self.gnss_delay_ms = 200
+        self.gnss_delay_ms = USUAL_DELAY_MS
+        self.gnss_from_burst = False  # whether that delay ends with the start of the burst, not with the RMC
         self.wheel_um = 0
         self.wheel_counter = "hardware"  # or interrupt
         self.debounce_us = 1000
         self.log_kib = 384
         for key, value in (keys or {}).items():
             setattr(self, key, value)
+
+    def gnss_lead_ms(self) -> int:
+        """How long after its burst's start an RMC may end before that adds to the fix's age."""
+        if self.gnss_from_burst:
+            return 0
+        # A delay that the user measured holds the whole burst, unless the burst alone is longer.
+        return self.gnss_delay_ms - (_USUAL_LATENCY_MS if self.gnss_delay_ms == USUAL_DELAY_MS else 0)
 
     def setup(self) -> Words:
         words = setup.blank_setup()

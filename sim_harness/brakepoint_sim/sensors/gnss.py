@@ -16,6 +16,7 @@ from .motion import Motion
 Place = Callable[[float], tuple[float, float]]  # latitude and longitude of a position on the line
 
 _BASE_ALTITUDE_M = 400.0
+_GSV = "GPGSV,3,1,12,02,31,285,41,05,62,210,44,07,18,057,36,13,47,139,43"
 _UBX_FRAME = b"\xb5\x62\x01\x07\x0c\x00$GPRMC,\n\x03*\r$\x5a\xc1"
 
 
@@ -24,11 +25,15 @@ class GnssModel:
     """Errors are standard deviations, assumed for a single-band receiver under open sky."""
 
     rate_hz: float = 1.0
-    delay_s: float = 0.2  # from the moment a fix describes to the end of its RMC
+    delay_s: float = 0.2  # from the moment a fix describes to the end of its RMC, if that opens the burst
     speed_error_ms: float = 0.04
     position_error_m: float = 1.5
     altitude_error_m: float = 3.0
     wander_s: float = 120.0  # how long the errors of position and altitude persist
+    # The burst's other sentences. Bytes before the RMC make it that much later; bursts take them in turn.
+    bytes_before_rmc: tuple[int, ...] = (0,)
+    bytes_after_rmc: int = 0
+    gga_first: bool = False  # it then counts among the bytes before the RMC
 
 
 @dataclass(frozen=True, slots=True)
@@ -61,6 +66,14 @@ def rmc_and_gga(fix: Fix) -> tuple[bytes, bytes]:
         sentence(f"GNRMC,{time},A,{place},{fix.speed_ms / KNOT:.3f},,010125,,,A,V"),
         sentence(f"GNGGA,{time},{place},1,11,0.90,{fix.altitude_m:.1f},M,47.3,M,,"),
     )
+
+
+def _satellites(size: int) -> bytes:
+    """About that many bytes of GSV, which bears no time."""
+    if size < len(sentence(_GSV)) // 2:
+        return b""
+    count = math.ceil(size / len(sentence(_GSV)))
+    return sentence(_GSV[: size // count - len(sentence(""))]) * count
 
 
 class GnssReceiver:
@@ -131,7 +144,11 @@ class GnssReceiver:
             first, second = sorted(self._random.sample(range(1, len(fields)), 2))
             rmc = b"".join(b"," * (at not in (0, first, second)) + text for at, text in enumerate(fields))
         self._sent_s = max(self._sent_s, fix.ready_s - len(rmc) * self._byte_s)
-        self._unsent += rmc + gga
+        model = self._model
+        first, after = (gga, b"") if model.gga_first else (b"", gga)
+        turn = round(fix.time_s * model.rate_hz) % len(model.bytes_before_rmc)
+        self._unsent += first + _satellites(model.bytes_before_rmc[turn] - len(first))
+        self._unsent += rmc + after + _satellites(model.bytes_after_rmc - len(after))
         if self._faults.at("binary_noise", fix.ready_s):
             room = int(0.9 / self._model.rate_hz / self._byte_s) - len(self._unsent)
             self._unsent += (b"\xff" * room + _UBX_FRAME)[-room:] if room > 0 else b""
