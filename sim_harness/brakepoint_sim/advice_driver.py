@@ -28,10 +28,10 @@ class _Target:
 class AdviceDriver:
     """Knows the vehicle, and feels the gradient. Of limits and stops, knows only what the screen shows."""
 
-    def __init__(self, reaction_s: float, end_m: float) -> None:
+    def __init__(self, reaction_s: float, end_m: float, dwell_s: float = DWELL_S) -> None:
         """The journey is over at a stop near the position `end_m`."""
         self._seen: deque[int] = deque([frames.NO_ADVICE] * (round(reaction_s / CYCLE_S) + 1))
-        self._end_m = end_m
+        self._end_m, self._dwell_s = end_m, dwell_s
         self._targets: list[_Target] = []
         self._handles: deque[float] = deque()  # those that the brake has yet to answer
         self._ramp_s = 0.0
@@ -60,7 +60,9 @@ class AdviceDriver:
         if plant.speed_ms == 0 and any(not target.speed_ms for target in self._targets):
             self._targets.clear()
             is_last = abs(plant.position_m - self._end_m) < 100
-            self._leave_s = float("inf") if is_last else plant.time_s + DWELL_S
+            self._leave_s = float("inf") if is_last else plant.time_s + self._dwell_s
+        if plant.time_s == 0 and plant.speed_ms:
+            self._leave_s = 0.0
         if plant.time_s < self._leave_s:
             # Released in good time, so that the start is not held back.
             is_due = self._leave_s - plant.time_s < len(self._handles) * CYCLE_S + self._ramp_s

@@ -2,7 +2,7 @@
 
 from bisect import bisect_right
 from collections import deque
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import accumulate, pairwise
 
 from brakepoint.line import Line
@@ -19,6 +19,32 @@ class Truth:
     extra_delay_s: float = 0.0
     tilt_permil: float = 0.0
     resistance_factor: float = 1.0
+    gradients_permil: tuple[tuple[float, float], ...] = ()  # a row's position, and its real gradient
+
+    def real_line(self, filed: Line) -> Line:
+        real_permil = dict(self.gradients_permil)
+        rows = (
+            replace(row, gradient_permil=real_permil[row.position_m])
+            if row.position_m in real_permil
+            else row
+            for row in filed.rows
+        )
+        return replace(filed, rows=tuple(rows))
+
+
+Span = tuple[float, float, float]  # from and to a distance behind the head, and its share of the mass
+
+
+def mass_spans(train: Train, is_turned: bool = False) -> list[Span]:
+    """A consist's first group is at the head, until it turns round."""
+    members = [member for member in train.members if member.group.count]
+    members = members[::-1] if is_turned else members
+    ends_m = [0.0, *accumulate(member.group.length_m * member.group.count for member in members)]
+    masses_kg = [member.mass_kg * member.group.count for member in members]
+    return [
+        (near_m * train.length_m / ends_m[-1], far_m * train.length_m / ends_m[-1], mass_kg / sum(masses_kg))
+        for (near_m, far_m), mass_kg in zip(pairwise(ends_m), masses_kg, strict=True)
+    ] or [(0.0, train.length_m, 1.0)]
 
 
 class _Cylinder:
@@ -66,6 +92,7 @@ class Profile:
             [0.0, *accumulate(map(float.__mul__, map(float, lengths_m), rates))] for rates in self._rates
         ]
         self._has_sides = any(self._rates[2])
+        self.has_curves = self._has_sides or any(self._rates[1])
 
     def height_m(self, position_m: float) -> float:
         return self._integral(0, position_m) / 1000
@@ -106,7 +133,7 @@ class Plant:
         """`track` is a line, or an even gradient in per mille towards increasing positions."""
         self.train = train
         self.truth = truth or Truth()
-        self.profile = Profile(train, track) if isinstance(track, Line) else None
+        self.profile = Profile(train, self.truth.real_line(track)) if isinstance(track, Line) else None
         self._even_permil = 0.0 if isinstance(track, Line) else track
         self.position_m, self.speed_ms, self.heading = position_m, speed_ms, heading
         self.time_s = self.travelled_m = self.acceleration_ms2 = 0.0
@@ -116,25 +143,29 @@ class Plant:
             for name, mode in train.modes.items()
         }
         self._mode = "service"
+        self._spans = mass_spans(train)
+        self._turned_spans = mass_spans(train, is_turned=True)
 
     def gradient_permil(self, ahead_m: float = 0.0) -> float:
-        """The mean under the train, uphill positive the way it is heading."""
+        """The mean under the train's mass, uphill positive the way it is heading."""
         rise_permil = self._even_permil
         if self.profile:
-            head_m = self.position_m + self.heading * ahead_m
-            rise_permil = self.profile.mean_gradient_permil(
-                head_m, head_m - self.heading * self.train.length_m
-            )
+            heading, mean_permil = self.heading, self.profile.mean_gradient_permil
+            head_m = self.position_m + heading * ahead_m
+            for near_m, far_m, share in self._spans:
+                rise_permil += share * mean_permil(head_m - heading * near_m, head_m - heading * far_m)
         return rise_permil * self.heading + self.truth.tilt_permil
 
     def drag_n(self, speed_ms: float, ahead_m: float = 0.0, powered: bool = False) -> float:
         """Resistance, gradient and curves together."""
         drag_permil = self.gradient_permil(ahead_m)
-        if self.profile:
-            head_m = self.position_m + self.heading * ahead_m
-            drag_permil += self.profile.curve_permil(
-                head_m, head_m - self.heading * self.train.length_m, speed_ms
-            )
+        if self.profile and self.profile.has_curves:
+            heading, curve_permil = self.heading, self.profile.curve_permil
+            head_m = self.position_m + heading * ahead_m
+            for near_m, far_m, share in self._spans:
+                drag_permil += share * curve_permil(
+                    head_m - heading * near_m, head_m - heading * far_m, speed_ms
+                )
         resistance_n = self.train.resistance_n(speed_ms, powered) * self.truth.resistance_factor
         return resistance_n + drag_permil / 1000 * self.train.weight_n
 
@@ -142,6 +173,7 @@ class Plant:
         """At rest: the tail becomes the head."""
         self.position_m -= self.heading * self.train.length_m
         self.heading = -self.heading
+        self._spans, self._turned_spans = self._turned_spans, self._spans
 
     def step(self, step_s: float, traction: float = 0.0, brake: float = 0.0, mode: str = "service") -> None:
         """One step of the midpoint rule. The handles run from 0 to 1."""

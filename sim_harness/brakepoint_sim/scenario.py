@@ -79,6 +79,7 @@ class Scenario:
     presses: tuple[Press, ...] = ()
     start_ticks_ms: int = 0
     seed: int = 1
+    told_place_s: float | None = None  # when the unit is given its place, as by choosing a stop; --fast only
 
 
 _BAD_DAY = (

@@ -16,14 +16,14 @@ from .ride import CYCLE_S
 from .scenario import Scenario
 from .scenario_driver import StopToStop
 from .sensors.faults import Faults
-from .sensors.gnss import GnssReceiver
+from .sensors.gnss_faults import FaultyReceiver
 from .sensors.imu import Accelerometer
 from .sensors.motion import Motion
 from .sensors.wheel import WheelSensor
 
 _CAB_CAR_M = 15.0  # between the bogies that carry the cab
 _ORIGIN = (47.0, 8.0)
-_APPLIED, _FULL = 0.02, 0.98  # where a handle closes its contacts
+APPLIED, FULL = 0.02, 0.98  # where a handle closes its contacts
 
 
 def placed(line: Line) -> Line:
@@ -53,7 +53,7 @@ class World:
         self.plant = Plant(train, line, start_m, scenario.start_speed_ms, scenario.heading, scenario.truth)
         speed_ms = scenario.speed_ms or 0.85 * train.max_speed_ms
         self._driver = scenario.driver() if scenario.driver else StopToStop(line, speed_ms, scenario.leg_m)
-        self._profile = Profile(train, line)
+        self._profile = Profile(train, scenario.truth.real_line(line))
         self._places = [
             (row.position_m, row.latitude, row.longitude)
             for row in line.rows
@@ -68,7 +68,7 @@ class World:
         randoms = [Random(f"{scenario.seed} {name}") for name in ("wheel", "gnss", "imu")]
         self.wheel = WheelSensor(scenario.wheel, wheel.pulse_m, self.faults, randoms[0]) if wheel else None
         self.gnss = (
-            GnssReceiver(scenario.gnss, gnss.baud, self.place, self.faults, randoms[1]) if gnss else None
+            FaultyReceiver(scenario.gnss, gnss.baud, self.place, self.faults, randoms[1]) if gnss else None
         )
         self.imu = Accelerometer(scenario.imu, randoms[2]) if scenario.settings.imu else None
         self._sensors = [sensor for sensor in (self.wheel, self.gnss, self.imu) if sensor]
@@ -92,9 +92,9 @@ class World:
             case "forward" | "backward":
                 return (motion.facing > 0) == (contact == "forward")
             case "brake" | "full_brake":
-                return motion.brake > (_APPLIED if contact == "brake" else _FULL)
+                return motion.brake > (APPLIED if contact == "brake" else FULL)
             case "power" | "full_power":
-                return motion.traction > (_APPLIED if contact == "power" else _FULL)
+                return motion.traction > (APPLIED if contact == "power" else FULL)
         return any(
             contact == f"{press.button}_button" and 0 <= time_s - press.start_s < press.held_s
             for press in self.scenario.presses

@@ -3,8 +3,9 @@
 import tempfile
 from array import array
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
+from typing import Protocol
 
 import numpy as np
 
@@ -28,8 +29,14 @@ from .scenario_world import World
 from .sensors.direct import DirectSenses
 from .sensors.faults import BOARD_FAULTS
 
-_TRUE_VALUES = 9
+_TRUE_VALUES = 10
 _FIRST_PRESS_S, _PRESS_EVERY_S = 3.5, 0.3  # just after the self-test
+
+
+class Stepper(Protocol):
+    """A core."""
+
+    def step(self, frame: Words) -> Words: ...
 
 
 @dataclass(frozen=True)
@@ -43,6 +50,7 @@ class Simulation:
     travelled_m: Floats  # the truth, since the first cycle
     board: FakeBoard | None
     work_j: tuple[float, float]  # of traction and of the brakes
+    heading: Floats = field(default_factory=lambda: np.empty(0))  # the truth
 
     def recorded_run(self) -> Run:
         """As a logger in the cab would have it: the unit's speed, and each fix in the row it arrived."""
@@ -78,7 +86,7 @@ class _Recorder:
         self._truth.extend(
             (time_s, motion.travelled_m + run_m, motion.speed_at(time_s), motion.gradient_permil)
         )
-        self._truth.extend((head_m, *world.place(head_m), motion.brake, motion.traction))
+        self._truth.extend((head_m, *world.place(head_m), motion.brake, motion.traction, motion.heading))
         if self._progress and len(self._truth) % (100 * _TRUE_VALUES) == 0:
             self._progress(int(time_s), int(world.scenario.duration_s))
 
@@ -87,7 +95,8 @@ class _Recorder:
         if not self._truth:
             said = board.usb.text.decode(errors="replace").strip() if board else ""
             raise CheckFailed(f"{scenario.name}: the unit ran no cycle. {said}".strip())
-        time_s, travelled_m, *columns, brake, traction = np.array(self._truth).reshape(-1, _TRUE_VALUES).T
+        truth = np.array(self._truth).reshape(-1, _TRUE_VALUES).T
+        time_s, travelled_m, *columns, brake, traction, heading = truth
         speed_ms, gradient_permil, position_m, latitude, longitude = columns
         run = Run(
             scenario.name,
@@ -107,7 +116,9 @@ class _Recorder:
             run, scenario.vehicle, world.line if scenario.line_in_tables else None, outputs, run.time_s
         )
         work_j = world.plant.traction_work_j, world.plant.brake_work_j
-        return Simulation(scenario, ride, inputs, time_s, travelled_m - travelled_m[0], board, work_j)
+        return Simulation(
+            scenario, ride, inputs, time_s, travelled_m - travelled_m[0], board, work_j, heading
+        )
 
 
 def tables_of(world: World) -> bytes:
@@ -148,16 +159,18 @@ def _choosing(scenario: Scenario) -> list[Press]:
     return [Press(button, _FIRST_PRESS_S + _PRESS_EVERY_S * at, 0.15) for at, button in enumerate(taps)]
 
 
-def simulate_fast(scenario: Scenario, progress: Progress | None = None) -> Simulation:
-    """The core alone, from the first moment: no drivers, buttons, screen or log."""
+def simulate_fast(
+    scenario: Scenario, progress: Progress | None = None, core: Stepper | None = None
+) -> Simulation:
+    """The core alone, from the first moment: no drivers, buttons, screen or log. By default a new one."""
     for fault in scenario.faults:
         if fault.kind in BOARD_FAULTS:
             raise InputError(f"{scenario.name}: the fault {fault.kind} needs the whole board; drop --fast")
     world = World(scenario)
-    core = Core(open_tables(tables_of(world)), settings.as_the_board_reads(scenario.settings).setup())
+    core = core or Core(open_tables(tables_of(world)), settings.as_the_board_reads(scenario.settings).setup())
     senses, recorder = DirectSenses(world), _Recorder(world, progress)
     for cycle in range(1, round(scenario.duration_s / CYCLE_S) + 1):
         frame = senses.sense(cycle * CYCLE_S)
-        world.output = core.step(frame)
-        recorder.take(cycle * CYCLE_S, frame, core.output)
+        world.output = output = core.step(frame)
+        recorder.take(cycle * CYCLE_S, frame, output)
     return recorder.simulation(None)

@@ -36,11 +36,14 @@ class DirectSenses:
         self._settling_s = settings.wheel.settling_us / 1e6 if settings.wheel and self._is_timed else 0.0
         self._counter = Debouncer(self._settling_s)
         self._fix_time_s = math.nan
+        self._tell_s = math.inf if world.scenario.told_place_s is None else world.scenario.told_place_s
 
     def sense(self, time_s: float) -> Words:
         world, frame = self._world, self.frame
         world.advance_to(time_s)
         frame[frames.TIME_MS] = world.scenario.start_ticks_ms + round(time_s * 1000) & SMALL_INT_MAX
+        if time_s >= self._tell_s:
+            self._tell_place(time_s)
         if world.wheel:
             self._count(world.wheel, time_s)
         if world.gnss:
@@ -55,6 +58,12 @@ class DirectSenses:
             elif name in self._pins:
                 frame[word] = APPLIED_PERMIL * world.is_closed(name, time_s)
         return frame
+
+    def _tell_place(self, time_s: float) -> None:
+        motion, self._tell_s = self._world.motion, math.inf
+        head_m = motion.head_m + motion.heading * motion.run_m(time_s)
+        self.frame[frames.GIVEN_POSITION_MM] = round((head_m - self._world.line.start_m) * 1000)
+        self.frame[frames.GIVEN_HEADING] = motion.heading
 
     def _count(self, wheel: WheelSensor, time_s: float) -> None:
         counter, frame, before = self._counter, self.frame, self._counter.count

@@ -1,0 +1,128 @@
+"""One ride as plain data: it can be saved, made smaller, and ridden again with the same result."""
+
+import math
+from collections.abc import Callable
+from functools import lru_cache, partial
+from pathlib import Path
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import BaseModel, ConfigDict, Field, ValidationError
+
+from brakepoint.errors import InputError
+from brakepoint.files import write_whole
+from brakepoint.line import Line, Row
+from brakepoint.reading.text import read_bytes
+from brakepoint.settings import Settings, as_the_board_reads
+from brakepoint.tables import build_tables
+from brakepoint.tables.container import open_tables
+from brakepoint.vehicle import Vehicle
+from brakepoint_firmware.core import Core
+
+from ..advice_driver import AdviceDriver
+from ..plant import Truth
+from ..scenario import Scenario
+from ..scenario_driver import Driver
+from ..scenario_world import placed
+from ..sensors.faults import Fault
+from ..sensors.gnss import GnssModel
+from ..sensors.wheel import WheelModel
+from ..simulate import Simulation, Stepper, simulate_fast
+from .drivers import Conduct, WaywardDriver
+
+_TOLD_PLACE_S = 2.0
+_MOST_BYTES = 50_000_000
+
+
+class Case(BaseModel):
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, defer_build=True)
+
+    version: Literal[1]
+    seed: int
+    duration_s: Annotated[float, Field(ge=0.1, le=3600)]
+    start_m: float
+    speed_ms: Annotated[float, Field(ge=0, le=150)]
+    heading: Literal[1, -1]
+    load: str
+    rail: str
+    conduct: Conduct
+    faults: tuple[Fault, ...]
+    truth: Truth
+    wheel_size_error: Annotated[float, Field(ge=-0.5, le=0.5)]
+    fix_rate_hz: Annotated[float, Field(ge=0.1, le=50)]
+    fix_speed_error_ms: Annotated[float, Field(ge=0)]
+    fix_position_error_m: Annotated[float, Field(ge=0)]
+    settings: Settings
+    line_in_tables: bool
+    rows: Annotated[tuple[Row, ...], Field(min_length=2)]
+    vehicle: Vehicle
+
+    def but(self, **changes: Any) -> Self:
+        return self.model_copy(update=changes)
+
+    def scenario(self) -> Scenario:
+        reaction_s = self.vehicle.declared_uncertainty.reaction_s
+        driver: Callable[[], Driver] = partial(WaywardDriver, self.conduct, reaction_s)
+        if self.conduct.manner == "obeys":
+            driver = partial(AdviceDriver, reaction_s, math.inf, self.conduct.pause_s)
+        return Scenario(
+            f"ride {self.seed}",
+            self.vehicle,
+            Line(self.rows, "the ride's line"),
+            self.line_in_tables,
+            self.duration_s,
+            driver,
+            start_m=self.start_m,
+            start_speed_ms=self.speed_ms,
+            heading=self.heading,
+            load=self.load,
+            rail=self.rail,
+            truth=self.truth,
+            settings=self.settings,
+            wheel=WheelModel(self.wheel_size_error),
+            gnss=GnssModel(
+                self.fix_rate_hz,
+                speed_error_ms=self.fix_speed_error_ms,
+                position_error_m=self.fix_position_error_m,
+            ),
+            faults=self.faults,
+            seed=self.seed,
+            told_place_s=_TOLD_PLACE_S if self.line_in_tables and not self.settings.gnss else None,
+        )
+
+
+@lru_cache(maxsize=4)
+def _tables(vehicle_json: str, line: Line | None) -> bytes:
+    return build_tables(Vehicle.model_validate_json(vehicle_json), line and placed(line)).content
+
+
+def new_core(scenario: Scenario) -> Stepper:
+    """Rides on one vehicle and line share their tables."""
+    line = scenario.line if scenario.line_in_tables else None
+    content = _tables(scenario.vehicle.model_dump_json(exclude_unset=True), line)
+    return Core(open_tables(content), as_the_board_reads(scenario.settings).setup())
+
+
+CoreMaker = Callable[[Scenario], Stepper]
+
+
+def ride(case: Case, make_core: CoreMaker = new_core) -> Simulation:
+    scenario = case.scenario()
+    return simulate_fast(scenario, core=make_core(scenario))
+
+
+def write_case(path: Path, case: Case) -> None:
+    write_whole(path, case.model_dump_json(indent=1, exclude_unset=True, exclude_none=True) + "\n")
+
+
+def read_case(path: Path) -> Case:
+    cure = "give a file that `simulate --rides` saved"
+    try:
+        case = Case.model_validate_json(read_bytes(path, _MOST_BYTES))
+    except ValidationError as error:
+        first = error.errors()[0]
+        place = ".".join(map(str, first["loc"])) or "not a saved case"
+        raise InputError(f"{path}: {place}: {first['msg']}; {cure}") from error
+    positions_m = [row.position_m for row in case.rows]
+    if positions_m != sorted(set(positions_m)):
+        raise InputError(f"{path}: rows: the positions do not rise; {cure}")
+    return case

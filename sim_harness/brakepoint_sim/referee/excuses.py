@@ -1,0 +1,151 @@
+"""What no unit can know. A cycle that one of these covers is counted under its name, and is no break."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from brakepoint.run import Floats
+
+from ..ride import CYCLE_S
+from ..scenario_world import APPLIED, FULL
+from .facts import Facts, ever
+from .stopping import Flags
+
+_HANDLE_S = 2.0
+_HANDLE_STEP = 0.05  # a smaller movement is no change
+_STANDING_MS = 1.0  # from which any vehicle may stop between two looks at its speed
+_GENTLE_MS = 1.0  # a step of speed that braking or power could make between two looks
+_FIX_S = 2.0  # until a fix that shows something has surely arrived
+_HIDDEN_M = 5.0  # within the scatter of fixes
+_TURNED_M = 15.0
+_PLACING_S = 10.0
+
+FORESIGHT = frozenset({"short", "boundary", "limit", "station", "open_end"})
+DANGERS = FORESIGHT | {"overrun", "overspeed", "top_speed"}
+
+
+@dataclass(frozen=True)
+class Excuse:
+    meaning: str
+    kinds: frozenset[str]  # of break
+    cycles: Callable[[Facts], Flags]
+
+
+def _unreported_rise(handle: Floats, sign: int, contacts: str) -> Flags:
+    closed = (handle > APPLIED) * int(contacts != "none") + (handle > FULL) * int(
+        contacts == "applied-and-full"
+    )
+    back = round(_HANDLE_S / CYCLE_S)
+    earlier, then_closed = (sliding_window_view(np.pad(a, (back, 0)), back + 1) for a in (handle, closed))
+    has_risen = sign * (handle[:, None] - earlier) > _HANDLE_STEP
+    return np.asarray((has_risen & (then_closed == closed[:, None])).any(axis=1))
+
+
+def _handle_moved(facts: Facts) -> Flags:
+    inputs = facts.scenario.settings.inputs
+    return _unreported_rise(facts.traction, 1, inputs.power) | _unreported_rise(facts.brake, -1, inputs.brake)
+
+
+def _not_yet_placed(facts: Facts) -> Flags:
+    has_source = facts.has_fixes if facts.scenario.settings.gnss else facts.has_pulses
+    could_have = np.cumsum(has_source & (facts.speed_ms > _STANDING_MS)) * CYCLE_S > _PLACING_S
+    return ~ever(facts.has_inputs) & ~could_have
+
+
+def _until(facts: Facts, start: int, is_shown: Flags) -> Flags:
+    """From a cycle, until a fix has had time to bring the first thing since then that shows the truth."""
+    found = np.zeros(facts.cycles, bool)
+    shown_s = facts.time_s[start:][is_shown[start:]]
+    found[start : facts.cycle_at(shown_s[0] + _FIX_S) if len(shown_s) else None] = True
+    return found
+
+
+def _onsets(facts: Facts, *kinds: str) -> list[tuple[int, int, float]]:
+    """The first cycle of each such fault, the first after it, and its size."""
+    found = [f for f in facts.scenario.faults if f.kind in kinds and f.start_s <= facts.time_s[-1]]
+    return [(facts.cycle_at(fault.start_s), facts.cycle_at(fault.end_s), fault.size) for fault in found]
+
+
+def _dead_at_a_stand(facts: Facts) -> Flags:
+    found, is_moving = np.zeros(facts.cycles, bool), facts.speed_ms > _STANDING_MS
+    settings = facts.scenario.settings
+    sources = ("wheel_dead", settings.wheel, facts.has_fixes), ("gnss_stale", settings.gnss, facts.has_pulses)
+    for kind, fitted, has_other in sources:
+        for start, end, _ in _onsets(facts, kind) if fitted else ():
+            leaves = start + int(np.argmax(is_moving[start:]))
+            if (not is_moving[start] or facts.time_s[start] < 1) and not has_other[min(leaves, end - 1)]:
+                is_later = np.arange(facts.cycles) >= min(leaves, end)
+                found |= _until(facts, start, is_later & (facts.has_fixes | has_other))
+    return found
+
+
+def _stuck_within_scatter(facts: Facts) -> Flags:
+    found = np.zeros(facts.cycles, bool)
+    stuck = _onsets(facts, "gnss_speed_frozen")
+    stuck += [
+        onset for onset in _onsets(facts, "gnss_speed_zero") if facts.speed_ms[onset[0]] <= _STANDING_MS
+    ]
+    for start, end, _ in stuck:
+        since_s = facts.time_s - facts.time_s[start]
+        gained_m = facts.travelled_m - facts.travelled_m[start] - facts.speed_ms[start] * since_s
+        found |= _until(facts, start, (abs(gained_m) > _HIDDEN_M) | (np.arange(facts.cycles) >= end))
+    return found & ~facts.has_pulses
+
+
+def _gentle_slip(facts: Facts) -> Flags:
+    found = np.zeros(facts.cycles, bool)
+    for start, _, size in _onsets(facts, "slide", "spin") if facts.scenario.settings.wheel else ():
+        is_gentle = size * facts.speed_ms[start] < _GENTLE_MS or facts.time_s[start] < 1
+        if is_gentle and not facts.has_fixes[start : start + round(_FIX_S / CYCLE_S)].all():
+            found |= _until(facts, start, facts.has_fixes & (facts.time_s > facts.time_s[start] + _FIX_S))
+    return found
+
+
+def _unreported_reversal(facts: Facts) -> Flags:
+    found, settings = np.zeros(facts.cycles, bool), facts.scenario.settings
+    for leg in facts.legs[1:] if settings.inputs.direction != "reverser" else ():
+        steps_m = np.diff(facts.travelled_m, prepend=0.0) * (np.arange(facts.cycles) >= leg.start)
+        is_unseen = _until(facts, leg.start, np.cumsum(steps_m * facts.has_fixes) > _TURNED_M)
+        if settings.wheel and settings.inputs.direction == "quadrature":
+            is_unseen &= np.cumsum(steps_m * ~facts.is_faulty(["wheel_dead"])) < 2 * settings.wheel.pulse_m
+        found |= is_unseen
+    return found
+
+
+EXCUSES = {
+    "not_set_up": Excuse(
+        "The driver has yet to choose the load and the rail's condition.",
+        DANGERS,
+        lambda facts: ~facts.is_set_up,
+    ),
+    "not_yet_placed": Excuse(
+        "The unit has had no speed or no place since power-on, and under 10 s of sound readings on the move.",
+        DANGERS - {"short"},
+        _not_yet_placed,
+    ),
+    "handle_moved": Excuse(
+        "For 2 s after more power, or less brake, that no contact reports.", FORESIGHT, _handle_moved
+    ),
+    "dead_at_a_stand": Excuse(
+        "The only source of speed died or froze at a stand, and no sound fix has come since.",
+        DANGERS,
+        _dead_at_a_stand,
+    ),
+    "stuck_within_scatter": Excuse(
+        "A lone receiver's speed has stuck, and its positions are not yet 5 m from what that speed implies.",
+        DANGERS,
+        _stuck_within_scatter,
+    ),
+    "gentle_slip": Excuse(
+        "A lone wheel began to slide or spin by under 1 m/s, and no sound fix has come since.",
+        DANGERS,
+        _gentle_slip,
+    ),
+    "unreported_reversal": Excuse(
+        "After a reversal with no reverser: until fixes have seen 15 m, or a quadrature sensor two pulses.",
+        DANGERS,
+        _unreported_reversal,
+    ),
+}
