@@ -29,6 +29,7 @@ from brakepoint_sim.referee.account import cycle_table, describe
 from brakepoint_sim.referee.case import CoreMaker, new_core, ride, write_case
 from brakepoint_sim.referee.generator import SEEDS_A_LINE, generate
 from brakepoint_sim.referee.judge import PROMISES, Verdict
+from brakepoint_sim.referee.rides import judge_rides
 from brakepoint_sim.referee.shrink import shrink
 from brakepoint_sim.referee.tally import Tally
 from brakepoint_sim.scenario import Scenario
@@ -106,15 +107,8 @@ def core_maker(release: Path | None) -> CoreMaker:
 
 
 def judge(release: Path | None, seeds: list[int]) -> tuple[Tally, float]:
-    tally, started_s = Tally(), time.process_time()
-    for seed in seeds:
-        case = generate(seed)
-        try:
-            tally.add(case, Verdict(ride(case, core_maker(release))))
-        except Exception as error:
-            error.add_note(f"in ride {seed}")
-            raise
-    return tally, time.process_time() - started_s
+    started_s = time.process_time()
+    return judge_rides(seeds, make_core=core_maker(release)), time.process_time() - started_s
 
 
 def report(tally: Tally, cpu_s: float) -> None:
@@ -130,12 +124,12 @@ def report(tally: Tally, cpu_s: float) -> None:
     print("excused cycles:", ", ".join(f"{name} {n}" for name, n in tally.excused.most_common()) or "none")
     alarmed, dashes = sum(tally.alarmed.values()), tally.dashes.total()
     print(
-        f"quiet: an urgent alarm at {alarmed} of {tally.targets} targets, {alarmed / max(tally.targets, 1):.2%};",
+        f"quiet: alarms at {alarmed} of {tally.targets} targets, {alarmed / max(tally.targets, 1):.2%};",
         "seeds",
         *list(tally.alarmed)[:12],
     )
     print(
-        f"dashes: {dashes} of {tally.stoppable_cycles} cycles, {dashes / max(tally.stoppable_cycles, 1):.2%};",
+        f"dashes: {dashes} of {tally.stoppable_cycles}, {dashes / max(tally.stoppable_cycles, 1):.2%};",
         "seeds",
         *(seed for seed, _ in tally.dashes.most_common(8)),
     )
@@ -143,7 +137,7 @@ def report(tally: Tally, cpu_s: float) -> None:
         if len(ratios := np.concatenate([[], *parts])):
             low, median, high = np.percentile(ratios, [5, 50, 95])
             print(
-                f"safe / mean stop, {title}: median {median:.3f}, 5th to 95th percentile {low:.3f} to {high:.3f},"
+                f"safe / mean stop, {title}: median {median:.3f}, 5 to 95 % {low:.3f} to {high:.3f},"
                 f" {np.mean((ratios >= 1.1) & (ratios <= 1.6)):.1%} within 1.1 to 1.6"
             )
 
@@ -201,7 +195,8 @@ def main() -> None:
                 faults = " ".join(f"{f.kind}:{f.start_s:g}:{f.end_s:g}" for f in case.faults)
                 sources = "+".join(name for name in ("gnss", "wheel", "imu") if getattr(case.settings, name))
                 print(
-                    f"{seed} [{sources} {case.conduct.manner} {faults}] {found.time_s} s x{found.cycles}: {found.what}"
+                    f"{seed} [{sources} {case.conduct.manner} {faults}]",
+                    f"{found.time_s} s, {found.cycles} cycles: {found.what}",
                 )
     report(tally, cpu_s)
     sys.exit(bool(tally.breaks))

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 from functools import partial
+from itertools import product
 
 import numpy as np
 
@@ -19,6 +20,7 @@ from .scenario import Scenario, rolling_line
 from .simulate import Simulation
 
 _NEAR_STOP_M = 100.0
+_AT_STOP_M = 10.0  # a journey that starts this near a stop starts from it
 
 
 def branch_line() -> Line:
@@ -71,6 +73,15 @@ class Journey:
     short_of_stops_m: list[float | None]  # None for one that it did not halt near
 
 
+def _short_of_stops_m(stops_m: list[float], halts_m: list[float]) -> list[float | None]:
+    """Each stop is scored by a halt of its own. The nearest pairs are matched first."""
+    found: dict[float, float] = {}
+    for stop_m, halt_m in sorted(product(stops_m, halts_m), key=lambda pair: abs(pair[0] - pair[1])):
+        if abs(stop_m - halt_m) < _NEAR_STOP_M and stop_m not in found and halt_m not in found.values():
+            found[stop_m] = halt_m
+    return [round(stop_m - found[stop_m], 1) if stop_m in found else None for stop_m in stops_m]
+
+
 def score_journey(simulation: Simulation) -> Journey:
     scenario, run = simulation.scenario, simulation.ride.run
     line, reverse = scenario.line, scenario.heading < 0
@@ -78,11 +89,7 @@ def score_journey(simulation: Simulation) -> Journey:
     assert run.position_m is not None
     places_m = line.end_m - run.position_m if reverse else run.position_m - line.start_m
     halted_m = places_m[np.flatnonzero((run.speed_ms[1:] == 0) & (run.speed_ms[:-1] > 0)) + 1]
-    shorts_m: list[float | None] = []
-    for halt in halts(line, reverse):
-        if halt.place_m > places_m[0] + _NEAR_STOP_M:
-            near_m = [halt.place_m - m for m in halted_m.tolist() if abs(halt.place_m - m) < _NEAR_STOP_M]
-            shorts_m.append(round(near_m[0], 1) if near_m else None)
+    stops_m = [halt.place_m for halt in halts(line, reverse) if halt.place_m > places_m[0] + _AT_STOP_M]
     over_ms = run.speed_ms - train.max_speed_ms
     stretches = line.stretches(reverse)
     for (start_m, row), (end_m, _) in zip(stretches, [*stretches[1:], (line.length_m, None)], strict=True):
@@ -98,5 +105,5 @@ def score_journey(simulation: Simulation) -> Journey:
             float(fastest.energies_j_kg[fastest.stops[-1]]) * train.inertia_kg / J_A_KWH, 2
         ),
         most_over_limit_kmh=round(float(over_ms.max()) / KMH, 2),
-        short_of_stops_m=shorts_m,
+        short_of_stops_m=_short_of_stops_m(stops_m, halted_m.tolist()),
     )

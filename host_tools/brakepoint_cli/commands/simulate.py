@@ -15,6 +15,9 @@ from brakepoint.settings import load_settings
 from brakepoint.units import KMH, MAX_SAMPLES
 from brakepoint.vehicle import load_vehicle
 from brakepoint_sim.advice_journey import Journey, branch_line, following_advice, score_journey
+from brakepoint_sim.referee.generator import Given
+from brakepoint_sim.referee.judge import Verdict
+from brakepoint_sim.referee.tally import summarise_verdict
 from brakepoint_sim.ride import CYCLE_S
 from brakepoint_sim.scenario import ADVICE, BUILT_IN, Scenario, built_in_scenario
 from brakepoint_sim.sensors.faults import KINDS, parse_fault
@@ -24,9 +27,13 @@ from brakepoint_sim.trace import write_trace
 
 from ..journey_output import show_journey
 from ..options import AtOption, JsonOption, LineOption, LoadOption, RailOption, ReverseOption, VehicleOption
+from ..refereeing import referee_rides, replay_case
 from ..reports.inputs import ReportOption, refuse_clashes
 from ..ride_output import show_summary
 from ..terminal import figure, progress_bar, say, say_json, say_table
+from ..verdict_output import show_verdict
+
+_MOST_RIDES = 100_000
 
 
 def command(
@@ -50,14 +57,51 @@ def command(
     flash: Annotated[
         Path | None, Option(metavar="DIR", help="Keep the board's files in a new folder.")
     ] = None,
+    rides: Annotated[
+        int | None, Option(metavar="N", help="Referee this many generated rides, from --seed on.")
+    ] = None,
+    save: Annotated[
+        Path | None, Option(metavar="CASE.json", help="With --rides: save the first break as a small case.")
+    ] = None,
+    case: Annotated[Path | None, Option(metavar="CASE.json", help="Ride a saved case again.")] = None,
     listing: Annotated[bool, Option("--list", help="List the scenarios and the faults.")] = False,
     as_json: JsonOption = False,
 ) -> None:
-    """Drive a simulated vehicle, with the whole firmware on a simulated board."""
+    """Drive a simulated vehicle, with the whole firmware on a simulated board, under a referee."""
     if listing:
         return _list(as_json)
-    for written in (output, trace):
-        refuse_overwriting(written, vehicle, line, settings)
+    for written in (output, trace, save):
+        refuse_overwriting(written, vehicle, line, settings, case)
+    of_a_scenario = {
+        "SCENARIO": name != "stops",
+        "--at": at is not None,
+        "--reverse": reverse,
+        "--load": load,
+        "--rail": rail != "dry",
+        "--duration": duration is not None,
+        "--speed": speed is not None,
+        "--fault": fault,
+        "--output": output,
+        "--as-recorded": recorded,
+        "--report": report,
+        "--flash": flash,
+    }
+    if case:
+        of_rides = {
+            "--vehicle": vehicle != "tram",
+            "--line": line,
+            "--settings": settings,
+            "--seed": seed != 1,
+        }
+        _refuse_with("--case", of_a_scenario | of_rides | {"--rides": rides is not None, "--save": save})
+        return replay_case(case, trace, as_json)
+    if rides is not None:
+        _refuse_with("--rides", of_a_scenario | {"--trace": trace})
+        require_within("--rides", rides, 1, _MOST_RIDES, "rides")
+        given = Given(load_vehicle(vehicle), line and read_line(line), settings and load_settings(settings))
+        return referee_rides(range(seed, seed + rides), given, save, as_json)
+    if save:
+        raise InputError("--save keeps a case from generated rides; add --rides N")
     files = [("Line", line), ("Settings", settings)]
     refuse_clashes(report, vehicle, files, output, trace, flash)
     if output and trace and output.resolve() == trace.resolve():
@@ -98,9 +142,16 @@ def command(
         from ..reports.ride import write_simulation
 
         write_simulation(report, simulation, vehicle, files, journey)
-    (say_json if as_json else _show)(score(simulation) | ({"journey": asdict(journey)} if journey else {}))
+    found = score(simulation) | {"referee": summarise_verdict(Verdict(simulation))}
+    (say_json if as_json else _show)(found | ({"journey": asdict(journey)} if journey else {}))
     if report and not as_json:
         say(f"Wrote {report}")
+
+
+def _refuse_with(option: str, others: dict[str, object]) -> None:
+    for other, is_given in others.items():
+        if is_given:
+            raise InputError(f"{other} does not go with {option}; leave one of them out")
 
 
 def _check(scenario: Scenario, train: Train) -> None:
@@ -140,3 +191,5 @@ def _show(found: dict[str, Any]) -> None:
     if "journey" in found:
         say()
         show_journey(Journey(**found["journey"]))
+    say()
+    show_verdict(found["referee"])

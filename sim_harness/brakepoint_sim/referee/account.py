@@ -25,7 +25,7 @@ def describe(case: Case) -> list[str]:
     return [
         f"Ride {case.seed}: {case.vehicle.name}, {case.load}, {case.rail} rail, for {case.duration_s:g} s"
         f" from {case.start_m:g} m at {case.speed_ms / KMH:.1f} km/h, heading {case.heading:+}.",
-        f"Unit: {settings.board} with {', '.join(sensors)}, and {'the' if case.line_in_tables else 'no'} line.",
+        f"Unit: {settings.board} with {', '.join(sensors)}{'' if case.line_in_tables else ', and no line'}.",
         f"Driver: {case.conduct.manner.replace('_', ' ')}. Faults: {', '.join(faults) or 'none'}.",
         f"Errors: brake {truth.brake_factor - 1:+.1%}, delay {truth.extra_delay_s:+.2f} s,"
         f" tilt {truth.tilt_permil:+.1f} per mille, wheel {case.wheel_size_error:+.1%},"

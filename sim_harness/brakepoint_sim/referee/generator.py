@@ -6,9 +6,6 @@ from functools import lru_cache
 from random import Random
 from typing import Any
 
-import numpy as np
-
-from brakepoint.errors import InputError
 from brakepoint.line import Line
 from brakepoint.physics.rail import RAILS
 from brakepoint.physics.train import Train
@@ -19,14 +16,13 @@ from brakepoint.vehicle import Vehicle
 from ..plant import Truth
 from ..sensors.faults import SENSOR_FAULTS, Fault
 from .case import Case
-from .course import Course
 from .drivers import Conduct, Manner
 from .facts import NOISE_REACH, WHEEL_FAULTS
-from .grounds import made_up_line, rough_stop, vehicles
+from .grounds import UNSURVEYED_PERMIL, gradient_bounds_permil, made_up_line, vehicles
+from .starts import LONGEST_S, SETTLED_S, choose_start
 
 MOST_ERROR = 2.5  # declared standard deviations, as the root of the sum of squares
 WHEEL_SIZE_SD = 0.015
-UNSURVEYED_PERMIL = 20.0  # a doubt from which the filed gradient says nothing
 SEEDS_A_LINE = 10
 _MANNERS: dict[Manner, int] = {
     "obeys": 4,
@@ -37,8 +33,6 @@ _MANNERS: dict[Manner, int] = {
     "reverses": 2,
 }
 _BRIEF_FAULTS = ("gnss_wander", "gnss_jump", "gnss_jump_ahead")
-_SETTLED_S = 6.0
-_LONGEST_S = 130.0
 
 
 @dataclass(frozen=True)
@@ -84,8 +78,8 @@ def generate(seed: int, given: Given | None = None) -> Case:
     settings = given.settings or _settings(random)
     heading = random.choice((1, -1))
     conduct = _conduct(random, is_filed)
-    start = _start(random, train, line, heading, conduct)
-    if not start["speed_ms"] and conduct.manner != "obeys":
+    start = choose_start(random, train, line, heading, conduct.manner)
+    if not start.speed_ms and conduct.manner != "obeys":
         conduct = replace(conduct, power=conduct.power or 1.0, power_from_s=random.uniform(3, 8))
     return Case(
         version=1,
@@ -94,14 +88,16 @@ def generate(seed: int, given: Given | None = None) -> Case:
         load=train.load,
         rail=train.rail,
         conduct=conduct,
-        faults=_faults(random, settings, start["duration_s"]),
+        faults=_faults(random, settings, start.duration_s),
         fix_rate_hz=1.0 if given.settings else random.choice((1.0, 1.0, 5.0)),
         settings=settings,
         line_in_tables=is_filed,
         rows=line.rows,
         vehicle=vehicle,
-        **start,
-        **_errors(random, vehicle, line, heading, settings),
+        start_m=start.position_m,
+        speed_ms=start.speed_ms,
+        duration_s=start.duration_s,
+        **_errors(random, vehicle, line, heading, settings, start.aim),
     )
 
 
@@ -140,54 +136,6 @@ def _conduct(random: Random, is_filed: bool) -> Conduct:
     )
 
 
-def _start(random: Random, train: Train, line: Line, heading: int, conduct: Conduct) -> dict[str, Any]:
-    """Some seconds before the brake is due for a target, with the whole train on the line and within its limits."""
-    course = Course(line, train, heading)
-    first_m = course.end_m - line.length_m + train.length_m + 5
-    aims = [target for target in course.targets if target.place_m > first_m + 60]
-    if not aims:
-        raise InputError(f"{line.name}: the line must be 200 m longer than the train; give a longer one")
-    closed = [row.position_m * heading for row in line.rows if row.limit_for_kmh(heading < 0) == 0]
-    is_obeying, is_at_rest = conduct.manner == "obeys", random.random() < 0.2
-    is_reversing = conduct.manner == "reverses"
-    for attempt in range(200):
-        aim = random.choice(aims)
-        speed_ms = train.max_speed_ms * random.uniform(0.15, 1.0) * (0.25 if is_reversing else 0.98**attempt)
-        falling_permil = min(
-            0.0, *(heading * line.row_at((aim.place_m - m) * heading).gradient_permil for m in (0, 100, 300))
-        )
-        stop_m, stop_s = rough_stop(train, speed_ms, falling_permil / 2)
-        lead_s = random.uniform(10, 22)
-        place_m = aim.place_m - (1.5 if is_obeying else 1.2) * stop_m - lead_s * speed_ms
-        if is_reversing and random.random() < 0.7:  # near a target of the other way
-            behind = random.choice(Course(line, train, -heading).targets)
-            place_m = -behind.place_m + train.length_m + random.uniform(20, 200)
-        elif is_at_rest or attempt > 150:
-            speed_ms, stop_m, stop_s, lead_s = 0.0, 0.0, 2 * rough_stop(train, 5.0)[1], 25.0
-            place_m = max(first_m, aim.place_m - random.uniform(20, 300))
-        # Nothing may be due before the unit has found itself.
-        free_m = (1.5 if is_obeying else 1.1) * stop_m + _SETTLED_S * speed_ms + 15
-        is_free = all(t.speed_ms >= speed_ms > 0 for t in course.targets if 0 <= t.place_m - place_m < free_m)
-        is_open = line.row_at(place_m * heading).limit_for_kmh(heading < 0) != 0 and not any(
-            0 <= place_m - m < train.length_m for m in closed
-        )
-        is_within = speed_ms <= course.limits_ms(np.array([place_m]))[0] - KMH
-        if first_m <= place_m < course.end_m and is_free and is_open and is_within and stop_s < 90:
-            break
-    else:
-        place_m, speed_ms = first_m, 0.0
-    duration_s = (
-        lead_s
-        + (1.6 if is_obeying else 1.0) * stop_s
-        + (8 if conduct.manner in ("sleeps", "ignores") else 25)
-    )
-    return {
-        "start_m": round(place_m * heading, 1),
-        "speed_ms": round(speed_ms, 2),
-        "duration_s": float(round(min(max(duration_s, 40), _LONGEST_S))),
-    }
-
-
 def _faults(random: Random, settings: Settings, duration_s: float) -> tuple[Fault, ...]:
     def is_fitted(kind: str) -> bool:
         return bool(
@@ -201,9 +149,9 @@ def _faults(random: Random, settings: Settings, duration_s: float) -> tuple[Faul
         start_s = random.uniform(0, 0.8 * duration_s)
         if found and random.random() < 0.6:
             start_s = max(0.0, found[0].start_s + random.uniform(-3, 8))
-        span_s = random.choice((random.uniform(0.5, 5), random.uniform(5, 30), _LONGEST_S))
+        span_s = random.choice((random.uniform(0.5, 5), random.uniform(5, 30), LONGEST_S))
         if kind in _BRIEF_FAULTS:
-            start_s, span_s = max(start_s, _SETTLED_S), random.uniform(1, 5)
+            start_s, span_s = max(start_s, SETTLED_S), random.uniform(1, 5)
         elif kind in ("slide", "spin"):
             span_s = random.uniform(0.5, 12)
         found.append(
@@ -212,10 +160,14 @@ def _faults(random: Random, settings: Settings, duration_s: float) -> tuple[Faul
     return tuple(found)
 
 
-def _errors(random: Random, vehicle: Vehicle, line: Line, heading: int, settings: Settings) -> dict[str, Any]:
+def _errors(
+    random: Random, vehicle: Vehicle, line: Line, heading: int, settings: Settings, aim: str
+) -> dict[str, Any]:
     """One vector of errors. A positive one lengthens the stop, and those are the likelier."""
+    exact_share = 0.7 if aim == "station" else 0.15  # only exact rides judge a station
     size = random.choices(
-        (0.0, MOST_ERROR * random.uniform(0.96, 1), MOST_ERROR * random.random()), (3, 5, 2)
+        (0.0, MOST_ERROR * random.uniform(0.96, 1), MOST_ERROR * random.random()),
+        (exact_share / (1 - exact_share), 0.7, 0.3),
     )[0]
     is_doubtful = any(row.gradient_sd_permil for row in line.rows)
     counts = (True, True, True, settings.gnss, settings.gnss, settings.wheel, is_doubtful)
@@ -226,15 +178,11 @@ def _errors(random: Random, vehicle: Vehicle, line: Line, heading: int, settings
     weaker, later, steeper, wander, noise, larger, doubt = (
         math.trunc(1000 * size * error / math.hypot(*drawn)) / 1000 for error in drawn
     )
-    declared, steepest_permil, real_permil = vehicle.declared_uncertainty, vehicle.steepest_descent_permil, []
+    declared, real_permil = vehicle.declared_uncertainty, []
     for row in line.rows[:-1] if size else ():
         if sd_permil := row.gradient_sd_permil:
-            filed = row.gradient_permil
-            low, high = (
-                min(filed, 0) - steepest_permil,
-                max(filed, 0) + steepest_permil,
-            )  # either way's descent
-            real = filed - heading * doubt * sd_permil
+            low, high = gradient_bounds_permil(row, vehicle)
+            real = row.gradient_permil - heading * doubt * sd_permil
             if sd_permil >= UNSURVEYED_PERMIL:
                 real = random.choice((low, high, random.uniform(low, high)))
             real_permil.append((row.position_m, round(min(max(real, low), high), 3)))

@@ -1,5 +1,6 @@
 """Made-up vehicles and lines for generated rides."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from functools import cache
 from itertools import pairwise
@@ -10,6 +11,8 @@ from brakepoint.line import Line, Row
 from brakepoint.physics.train import Train
 from brakepoint.units import KMH
 from brakepoint.vehicle import Vehicle, builtin_names, load_vehicle, parse_vehicle
+
+UNSURVEYED_PERMIL = 20.0  # a doubt from which the filed gradient says nothing
 
 _GOODS = """
 name = "Goods train, {name}"
@@ -44,6 +47,12 @@ def vehicles() -> list[Vehicle]:
     ]
 
 
+def gradient_bounds_permil(row: Row, vehicle: Vehicle) -> tuple[float, float]:
+    """A doubtful row falls, either way, by at most the vehicle's steepest descent more than is filed."""
+    filed_permil, steepest_permil = row.gradient_permil, vehicle.steepest_descent_permil
+    return min(filed_permil, 0) - steepest_permil, max(filed_permil, 0) + steepest_permil
+
+
 def rough_stop(train: Train, speed_ms: float, gradient_permil: float = 0.0) -> tuple[float, float]:
     """Metres and seconds: only to lay out a ride."""
     mode = train.modes["service"]
@@ -59,7 +68,7 @@ def made_up_line(vehicle: Vehicle, random: Random) -> Line:
     """A few stops' lengths of summits, ramps, limits, stops, boundaries and doubt, and two ends."""
     train = Train(vehicle)
     reach_m = min(max(rough_stop(train, 0.8 * train.max_speed_ms)[0], 250.0), 900.0)
-    length_m = round(2 * train.length_m + reach_m * random.uniform(4, 6))
+    length_m = round(2 * train.length_m + reach_m * random.uniform(5, 8))
     marks: dict[float, dict[str, Any]] = {0: {}, length_m: {}}
 
     def mark(position_m: float, **values: Any) -> None:
@@ -85,7 +94,7 @@ _UNMARKED = {
 
 
 def _mark_gradients(
-    mark: Any, random: Random, length_m: float, reach_m: float, steepest_permil: float
+    mark: Callable[..., None], random: Random, length_m: float, reach_m: float, steepest_permil: float
 ) -> None:
     hilliness = random.choice((0.0, 0.3, 0.6, 1.0, 1.0))
     is_doubtful, position_m, sign = random.random() < 0.35, 0.0, random.choice((1, -1))
@@ -102,8 +111,10 @@ def _mark_gradients(
         position_m += reach_m * (random.uniform(0.15, 0.5) if is_ramp else random.uniform(0.3, 1.5))
 
 
-def _mark_limits(mark: Any, random: Random, length_m: float, reach_m: float, top_kmh: float) -> None:
-    places_m = sorted(random.sample(range(50, round(length_m) - 50, 10), random.choice((0, 2, 3, 4))))
+def _mark_limits(
+    mark: Callable[..., None], random: Random, length_m: float, reach_m: float, top_kmh: float
+) -> None:
+    places_m = sorted(random.sample(range(50, round(length_m) - 50, 10), random.choice((0, 2, 3, 3, 4, 4))))
     for from_m, to_m in pairwise(places_m):
         key = random.choice(("limit_kmh",) * 4 + ("limit_forward_kmh", "limit_reverse_kmh"))
         mark(from_m, **{key: max(10.0, 5.0 * round(top_kmh * random.uniform(0.1, 0.8) / 5))})
@@ -114,8 +125,8 @@ def _mark_limits(mark: Any, random: Random, length_m: float, reach_m: float, top
         mark(works_m + random.choice((5, 40, 150)), limit_kmh=None)
 
 
-def _mark_stops(mark: Any, random: Random, length_m: float) -> None:
-    for index in range(random.choice((0, 1, 2, 3))):
+def _mark_stops(mark: Callable[..., None], random: Random, length_m: float) -> None:
+    for index in range(random.choice((0, 1, 1, 2, 2, 3))):
         position_m = length_m * random.uniform(0.15, 0.85)
         mark(
             position_m,
