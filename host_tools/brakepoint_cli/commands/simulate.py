@@ -98,7 +98,11 @@ def command(
     if rides is not None:
         _refuse_with("--rides", of_a_scenario | {"--trace": trace})
         require_within("--rides", rides, 1, _MOST_RIDES, "rides")
-        given = Given(load_vehicle(vehicle), line and read_line(line), settings and load_settings(settings))
+        given = Given(
+            load_vehicle(vehicle),
+            read_line(line) if line else None,
+            load_settings(settings) if settings else None,
+        )
         return referee_rides(range(seed, seed + rides), given, save, as_json)
     if save:
         raise InputError("--save keeps a case from generated rides; add --rides N")

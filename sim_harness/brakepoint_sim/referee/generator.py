@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass, replace
 from functools import lru_cache
 from random import Random
-from typing import Any
+from typing import Any, Literal
 
 from brakepoint.line import Line
 from brakepoint.physics.rail import RAILS
@@ -76,7 +76,7 @@ def generate(seed: int, given: Given | None = None) -> Case:
     train = Train(vehicle, random.choice(vehicle.load_names), random.choices(RAILS, (6, 3, 1))[0])
     train.traction_n(0.0)  # refuses a vehicle that cannot be driven
     settings = given.settings or _settings(random)
-    heading = random.choice((1, -1))
+    heading: Literal[1, -1] = random.choice((1, -1))
     conduct = _conduct(random, is_filed)
     start = choose_start(random, train, line, heading, conduct.manner)
     if not start.speed_ms and conduct.manner != "obeys":

@@ -84,7 +84,7 @@ def made_up_line(vehicle: Vehicle, random: Random) -> Line:
     return Line(tuple(rows), "a made-up line")
 
 
-_UNMARKED = {
+_UNMARKED: dict[str, Any] = {
     "stop": "",
     "stop_kind": "station",
     "stop_tolerance_m": None,

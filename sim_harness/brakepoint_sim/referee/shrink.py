@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from typing import Any
 
 from brakepoint.line import Row
 from brakepoint.settings import Inputs
@@ -57,7 +58,7 @@ def _simpler(case: Case) -> Iterator[tuple[str, Case]]:
     yield "rail", case.but(rail="dry")
     yield "load", case.but(load=case.vehicle.load_names[0])
     yield "driver", case.but(conduct=Conduct("ignores", case.conduct.power, case.conduct.power_from_s))
-    plain = {
+    plain: dict[str, dict[str, Any]] = {
         "level": {"gradient_permil": 0.0, "gradient_sd_permil": None},
         "sure": {"gradient_sd_permil": None},
         "straight": {"radius_m": 0.0, "cant_mm": 0.0},
@@ -66,7 +67,7 @@ def _simpler(case: Case) -> Iterator[tuple[str, Case]]:
     }
     for name, values in plain.items():
         truth = replace(case.truth, gradients_permil=()) if "gradient_sd_permil" in values else case.truth
-        rows = [replace(row, **values) for row in case.rows]  # type: ignore[arg-type]
+        rows = [replace(row, **values) for row in case.rows]
         yield name, case.but(rows=_merged(rows, truth), truth=truth)
 
 

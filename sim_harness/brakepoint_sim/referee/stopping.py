@@ -33,7 +33,7 @@ class _Forces:
         self.speeds_ms = np.concatenate([[0.0], np.arange(0.01, 3, 0.05), np.arange(3, top_ms, 0.1)])
 
         def sampled(force_n: Callable[[float], float]) -> Floats:
-            return np.array([force_n(speed_ms) for speed_ms in self.speeds_ms.tolist()]) / train.inertia_kg
+            return np.array([force_n(speed_ms) / train.inertia_kg for speed_ms in self.speeds_ms.tolist()])
 
         mode = train.modes["service"]
         self.coasting = sampled(train.resistance_n)
