@@ -118,5 +118,5 @@ def test_moving_off_brings_the_numbers_back_while_the_button_is_still_down():
 def test_names_that_the_screen_cannot_tell_apart_get_their_kilometre():
     names = ["Łódź Kaliska", "Москва", "Halt", "Halt", "A very long name indeed, with more"]
     stops = [Row(1500.0 * at, stop=name) for at, name in enumerate(names)]
-    expected = ["LODZ KALISKA", "KM 1.50", "HALT KM 3.00", "HALT KM 4.50", "A VERY LONG NAME IND"]
+    expected = ["LODZ KALISKA", "MOSKVA", "HALT KM 3.00", "HALT KM 4.50", "A VERY LONG NAME IND"]
     assert shown_names(stops) == expected

@@ -22,6 +22,7 @@ from .container import Sections, pack
 from .forces import ForceTable, sample_forces
 from .proof import intermediate_bounds
 from .route import route_sections
+from .screen_names import shown_loads
 from .segments import track_words
 from .stop_names import stop_sections
 
@@ -146,6 +147,7 @@ def _about(vehicle: Vehicle, line: Line | None) -> dict[str, Any]:
         "program": __version__,
         "vehicle": vehicle.model_dump(mode="json", exclude_unset=True),
         "loads": vehicle.load_names,
+        "shown_loads": shown_loads(vehicle.load_names),
         "modes": vehicle.mode_names,
     }
     if line:
