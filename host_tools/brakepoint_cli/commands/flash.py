@@ -18,6 +18,7 @@ from brakepoint.tables.check import worst_errors
 from brakepoint.vehicle import load_vehicle
 
 from ..board_options import PortOption
+from ..line_targets import listed_targets, show_targets
 from ..options import JsonOption, LineOption, VehicleArgument
 from ..terminal import progress_bar, say, say_json, warn
 
@@ -69,6 +70,9 @@ def command(
     built = build_tables(load_vehicle(vehicle), read_line(line) if line else None)
     worst_errors(built)
     warnings = [*(built.line.notes if built.line else ()), *vehicle_warnings(Train(built.vehicle))]
+    targets = listed_targets(built)
+    if not as_json:
+        show_targets(targets)
     if output:
         found, sentence = _to_folder(output, built.content, chosen)
     else:
@@ -85,7 +89,7 @@ def command(
             f"The unit runs {built.vehicle.name} {where}, and {_SETTINGS_WORDS[flashed.settings_source]}."
         )
     if as_json:
-        say_json({"vehicle": built.vehicle.name, **found, "warnings": warnings})
+        say_json({"vehicle": built.vehicle.name, **found, "targets": targets, "warnings": warnings})
     else:
         say(sentence)
         warn(warnings)

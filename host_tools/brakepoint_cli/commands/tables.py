@@ -15,6 +15,7 @@ from brakepoint.vehicle import load_vehicle
 from brakepoint_firmware.fixed import SMALL_INT_MAX
 from brakepoint_firmware.tables import FILE_NAME
 
+from ..line_targets import listed_targets, show_targets
 from ..options import JsonOption, LineOption, VehicleArgument
 from ..terminal import say, say_json, warn
 
@@ -37,8 +38,10 @@ def command(
             kind: {"case": c.case, "error_m": c.error_m, "model_m": c.model_m} for kind, c in worst.items()
         }
         written = {"file": str(path), "bytes": len(built.content), "scale_bits": built.bits}
-        say_json({**written, "largest_integer": largest, "worst": errors, "warnings": warnings})
+        checked = {"largest_integer": largest, "worst": errors}
+        say_json({**written, **checked, "targets": listed_targets(built), "warnings": warnings})
         return
+    show_targets(listed_targets(built))
     say(
         f"Wrote {path}: {len(built.content):,} bytes for {built.vehicle.name}, at a scale of 2^-{built.bits}."
     )
