@@ -1,4 +1,4 @@
-"""Centre line, distances, curves, stops and placing, on simulated runs of a known line."""
+"""Centre line, distances, curves and placing, on simulated runs of a known line."""
 
 from dataclasses import replace
 
@@ -134,17 +134,3 @@ def test_a_run_is_placed_only_as_far_as_the_line_goes():
 def test_placing_needs_coordinates():
     with pytest.raises(InputError, match="no latitude and longitude"):
         place_run(ride(0, 500), make_line((0, 0), (500, 0)))
-
-
-def test_stops_recur_and_stand_midway_between_the_directions():
-    runs = [
-        ride(0, 1000, 3040, 6000),
-        ride(6000, 2960, 0, seed=1),
-        ride(0, 3040, 5000, 6000, seed=2),
-        ride(0, 3040, 5000, 6000, seed=3),
-    ]
-    found = survey(runs)
-    assert [row.stop for row in found.line.stops] == ["Stop 1", "Stop 2", "Stop 3"]
-    assert [row.position_m for row in found.line.stops] == pytest.approx([0, 3000, 6000], abs=15)
-    assert [(stop.halts, stop.passes) for stop in found.stops if not stop.name] == [(2, 4)]
-    assert len(survey(runs, stop_share=0.5).line.stops) == 4

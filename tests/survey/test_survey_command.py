@@ -66,3 +66,9 @@ def test_a_run_is_never_overwritten(cli, recorded):
     before = run.read_bytes()
     assert "never overwritten" in cli("survey", run, "-o", run).refusal
     assert run.read_bytes() == before
+
+
+def test_it_says_what_it_chose_for_each_end(cli, recorded, tmp_path):
+    arguments = "survey", recorded("run.csv", [0, 3000]), "-o", tmp_path / "line.csv"
+    assert cli(*arguments).out.count("is closed, and so a boundary") == 2
+    assert [end["open"] for end in cli(*arguments, "--json").json["ends"]] == [False, False]

@@ -8,6 +8,7 @@ from ..errors import InputError
 from ..line import Line
 from ..run import Floats, Run
 from .curves import find_curves
+from .ends import find_ends
 from .fixes import Fixes, clean_fixes
 from .geometry import Flags, even_grid, spans
 from .heights import run_traces, usable_altitudes
@@ -28,7 +29,7 @@ _USUAL_SHARE_ON_LINE = 0.9
 
 
 def survey(runs: Sequence[Run], name: str = "", stop_share: float = USUAL_SHARE) -> Survey:
-    """The line runs the way of the first run. A stop is where `stop_share` of the passes halt."""
+    """The line runs the way of the first run. A station is where `stop_share` of the passes halt."""
     cleaned, warnings = _usable(runs)
     plan = fit_plan(cleaned, rough_route(cleaned))
     placements = [place_fixes(fixes, plan.path) for fixes in cleaned]
@@ -38,11 +39,12 @@ def survey(runs: Sequence[Run], name: str = "", stop_share: float = USUAL_SHARE)
     surveyed = tuple(_surveyed(fixes, placement, grid_m) for fixes, placement in pairs)
     profile = fit_profile(grid_m, [trace for run in surveyed for trace in run.traces])
     curves = tuple(find_curves(plan))
-    stops = tuple(find_stops(cleaned, placements, top_speed_ms, stop_share))
+    ends = find_ends(cleaned, placements, plan.path.length_m)
+    stops = tuple(find_stops(cleaned, placements, top_speed_ms, stop_share, ends))
     unsure = tuple(sorted(_unsure(plan, profile), key=lambda stretch: stretch.start_m))
     warnings += [*_run_warnings(surveyed), *_line_warnings(profile, stops, unsure)]
-    line = Line(line_rows(plan.path, profile, curves, stops), name)
-    return Survey(line, profile, curves, stops, unsure, surveyed, tuple(warnings))
+    line = Line(line_rows(plan.path, profile, curves, stops, ends), name)
+    return Survey(line, profile, curves, stops, unsure, surveyed, tuple(warnings), ends)
 
 
 def _usable(runs: Sequence[Run]) -> tuple[list[Fixes], list[str]]:
@@ -131,3 +133,14 @@ def _line_warnings(profile: Profile, stops: Sequence[Stop], unsure: Sequence[Uns
         )
     if lone := sum(stop.passes == 1 for stop in stops):
         yield f"{lone} of the stops rest on one pass, and may be signals; check them, or add runs"
+    if one_way := sum(map(_is_guessed_one_way, stops)):
+        yield (
+            f"{one_way} of the stations were seen from one direction only, and the other gets the same"
+            " halting place; trains that draw up further that way will hear an alarm, so add a run that way"
+        )
+
+
+def _is_guessed_one_way(stop: Stop) -> bool:
+    is_for_both = None not in (stop.forward_tolerance_m, stop.reverse_tolerance_m)
+    is_station = stop.kind == "station" and not stop.terminus
+    return is_station and is_for_both and None in (stop.forward_m, stop.reverse_m)

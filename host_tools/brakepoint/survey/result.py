@@ -8,6 +8,7 @@ import numpy as np
 from ..line import Line
 from ..run import Run
 from .curves import Curve
+from .ends import End
 from .geometry import Flags
 from .heights import Trace
 from .placing import Placement
@@ -65,6 +66,7 @@ class Survey:
     unsure: tuple[Unsure, ...]
     runs: tuple[SurveyedRun, ...]
     warnings: tuple[str, ...]
+    ends: tuple[End, ...] = ()  # the line's start, and its end
 
     def summary(self) -> dict[str, Any]:
         """Ready for JSON."""
@@ -78,13 +80,14 @@ class Survey:
             "median_gradient_sd_permil": round(float(np.median(self.profile.sd_permil)), 2),
             "runs": [run.summary() for run in self.runs],
             "stops": [_rounded(stop) for stop in self.stops],
+            "ends": [_rounded(end) for end in self.ends],
             "curves": [_rounded(curve) for curve in self.curves],
             "unsure": [_rounded(stretch) for stretch in self.unsure],
             "warnings": list(self.warnings),
         }
 
 
-def _rounded(record: Stop | Curve | Unsure) -> dict[str, Any]:
+def _rounded(record: Stop | End | Curve | Unsure) -> dict[str, Any]:
     return {
         key: round(value, 1) if isinstance(value, float) else value for key, value in asdict(record).items()
     }

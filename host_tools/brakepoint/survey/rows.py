@@ -2,11 +2,13 @@
 
 from bisect import bisect_right
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
-from ..line import Row
+from ..line import STOP_TOLERANCE_M, Row
 from .curves import Curve
+from .ends import End
 from .geometry import Polyline, corners, running_sum, to_degrees
 from .profile import Profile
 from .stops import Stop
@@ -15,21 +17,22 @@ _CHORD_TOLERANCE_M = 1.5
 _HEIGHT_TOLERANCE_M = 0.03
 _SD_STEP = 1.25  # a new row starts where the uncertainty has changed by this factor
 _LONGEST_ROW_M = 500.0
+_SAME_PLACE_M = 10.0  # two directions that halt this close share a row
 
 
 def line_rows(
-    path: Polyline, profile: Profile, curves: Sequence[Curve], stops: Sequence[Stop]
+    path: Polyline, profile: Profile, curves: Sequence[Curve], stops: Sequence[Stop], ends: Sequence[End] = ()
 ) -> tuple[Row, ...]:
     grid_m = profile.position_m
     height_m = running_sum(profile.gradient_permil * np.diff(grid_m)) / 1000
-    names = {round(stop.position_m): stop.name for stop in stops if stop.name}
+    marks = _stop_fields(stops, round(path.length_m))
     wanted_m = np.concatenate(
         [
             path.position_m[corners(path.position_m, path.points, _CHORD_TOLERANCE_M)],
             grid_m[corners(grid_m, height_m, _HEIGHT_TOLERANCE_M)],
             grid_m[_sd_changes(profile)],
             [edge_m for curve in curves for edge_m in (curve.start_m, curve.end_m)],
-            list(names),
+            list(marks),
         ]
     )
     position_m = np.unique(np.rint(wanted_m))
@@ -37,18 +40,43 @@ def line_rows(
     sds = np.interp((position_m[1:] + position_m[:-1]) / 2, (grid_m[1:] + grid_m[:-1]) / 2, profile.sd_permil)
     latitude, longitude = to_degrees(path.points_at(position_m))
     last = len(position_m) - 2
+    open_rows = [index for index, end in zip((0, last + 1), ends, strict=False) if end.open]
     return tuple(
         Row(
             at_m,
             round(1000 * float(gradients[min(index, last)]), 2) + 0.0,
             _radius_m(curves, at_m),
-            stop=names.get(round(at_m), ""),
             latitude=round(float(latitude[index]), 7),
             longitude=round(float(longitude[index]), 7),
             gradient_sd_permil=round(float(sds[min(index, last)]), 2),
+            open_end=index in open_rows,
+            **marks.get(round(at_m), {}),
         )
         for index, at_m in enumerate(position_m.tolist())
     )
+
+
+def _stop_fields(stops: Sequence[Stop], length_m: int) -> dict[int, dict[str, Any]]:
+    """For each whole metre that has a stop, the fields of its row."""
+    found: dict[int, dict[str, Any]] = {}
+    for stop in stops:
+        for place_m, tolerance_m, direction in _halting_places(stop):
+            nearby_m = (round(place_m) + step_m for step_m in (0, 1, -1, 2, -2))
+            found[next(m for m in nearby_m if m not in found and 0 <= m <= length_m)] = {
+                "stop": stop.name,
+                "stop_kind": stop.kind,
+                "stop_direction": direction,
+                "stop_tolerance_m": None if tolerance_m == STOP_TOLERANCE_M else tolerance_m,
+            }
+    return found
+
+
+def _halting_places(stop: Stop) -> list[tuple[float, float, int]]:
+    """Position, tolerance and direction."""
+    places = [(*place, heading) for heading in (1, -1) if (place := stop.halting_place(heading))]
+    if len(places) == 2 and abs(places[0][0] - places[1][0]) <= _SAME_PLACE_M:
+        return [(stop.position_m, max(places[0][1], places[1][1]), 0)]
+    return places
 
 
 def _sd_changes(profile: Profile) -> list[int]:

@@ -1,97 +1,192 @@
 """The places at which the runs halt again and again."""
 
-from collections.abc import Sequence
+import math
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from itertools import combinations
 
 import numpy as np
 
-from .fixes import SHORTEST_LEG_M, STANDING_MS, Fixes
-from .geometry import spans
+from ..line import STOP_TOLERANCE_M, StopKind
+from .ends import End
+from .fixes import Fixes
+from .passes import SURE_HALT_S, Pass, find_passes
 from .placing import Placement
 
-USUAL_SHARE = 0.75
+USUAL_SHARE = 0.9
 
-_SHORTEST_HALT_S = 5.0
-_SHORTEST_LONE_HALT_S = 15.0
-_CRAWL_MS = 3.0  # a recorder that falls silent below this speed has stopped
 _STATION_SECONDS = 8.0  # halts belong together within this much travel at the line's top speed
 _STATION_M = (100.0, 300.0)
+_STAGGER_M = 150.0  # a tram stop's two platforms may face each other across a junction
+_SHORTEST_LONE_HALT_S = 10.0
+_MOST_PASSES_FOR_LONE_HALT = 4  # among more, a halt that nobody repeats was at a signal
+_SCATTER_SDS = 3.0
+_BRAKING_ROOM_M = (
+    30.0  # the alarm looks a reaction time ahead, so a quiet halt ends this far within tolerance
+)
+_WIDEST_TOLERANCE_M = 200.0
 
 
 @dataclass(frozen=True)
 class Stop:
-    name: str  # empty where too few passes halt for it to go into the line
-    position_m: float  # midway between the two directions' places
+    name: str
+    position_m: float  # midway between the two directions' places; at a terminus, the furthest halt
     forward_m: float | None  # where runs towards rising positions halt, in the median
     reverse_m: float | None
     halts: int
     passes: int
+    kind: StopKind = "station"
+    forward_tolerance_m: float | None = None  # None where it is no stop for this direction
+    reverse_tolerance_m: float | None = None
+    terminus: bool = False
+
+    def halting_place(self, heading: int) -> tuple[float, float] | None:
+        """Position and tolerance for this direction, if it has the stop."""
+        own_m = self.forward_m if heading > 0 else self.reverse_m
+        tolerance_m = self.forward_tolerance_m if heading > 0 else self.reverse_tolerance_m
+        place_m = self.position_m if own_m is None or self.terminus else own_m
+        return None if tolerance_m is None else (place_m, tolerance_m)
 
 
-@dataclass(frozen=True)
-class _Pass:
+@dataclass(frozen=True, eq=False)
+class _Place:
+    """Where passes in one direction halt."""
+
     heading: int
-    start_m: float
-    end_m: float
-    halts: list[tuple[float, float]]  # position and duration
+    halts_m: dict[Pass, float]
+    longest_s: float
+
+    @property
+    def position_m(self) -> float:
+        return float(np.median(list(self.halts_m.values())))
 
 
 def find_stops(
-    runs: Sequence[Fixes], placements: Sequence[Placement], top_speed_ms: float, share: float
+    runs: Sequence[Fixes],
+    placements: Sequence[Placement],
+    top_speed_ms: float,
+    share: float,
+    ends: Sequence[End] = (),
 ) -> list[Stop]:
-    """A stop is named where that share of the passes halt."""
-    passes = [
-        _pass(fixes, placement, one)
-        for fixes, placement in zip(runs, placements, strict=True)
-        for one in placement.passes()
-        if np.ptp(placement.position_m[one]) >= SHORTEST_LEG_M
-    ]
+    """A stop is a station where that share of the passes halt, and otherwise a request stop."""
+    passes = find_passes(runs, placements)
     reach_m = float(np.clip(_STATION_SECONDS * top_speed_ms, *_STATION_M))
-    halts = np.array([(*halt, index) for index, one in enumerate(passes) for halt in one.halts]).reshape(
-        -1, 3
-    )
+    forward, reverse = (list(_places(passes, heading, reach_m)) for heading in (1, -1))
+    groups = _paired(forward, reverse, max(reach_m, _STAGGER_M))
+    closed_m = [end.position_m for end in ends if not end.open]
+    # A terminus has many platforms, and says nothing of how well drivers aim.
+    scatter_m = _scatter_m([p for group in groups if _terminus_m(group, closed_m) is None for p in group])
     stops = []
-    while len(halts):
-        windows = [
-            halts[(halts[:, 0] >= start_m) & (halts[:, 0] <= start_m + reach_m)] for start_m in halts[:, 0]
-        ]
-        best = max(windows, key=lambda window: (len(set(window[:, 2])), window[:, 1].sum()))
-        longest = {int(index): (at_m, halt_s) for at_m, halt_s, index in best[np.argsort(best[:, 1])]}
-        stop = _stop(passes, longest, reach_m)
-        halts = halts[(np.abs(halts[:, 0] - stop.position_m) > reach_m) & ~np.isin(halts[:, 0], best[:, 0])]
-        if stop.halts > 1 or (stop.passes == 1 and best[:, 1].max() >= _SHORTEST_LONE_HALT_S):
-            stops.append(stop)
+    for group in groups:
+        stop = _stop(group, passes, reach_m / 2, share, scatter_m)
+        longest_s = max(place.longest_s for place in group)
+        if (terminus_m := _terminus_m(group, closed_m)) is not None:
+            stops.append(_as_terminus(stop, terminus_m))
+        elif stop.halts > 1 or (
+            stop.passes <= _MOST_PASSES_FOR_LONE_HALT and longest_s >= _SHORTEST_LONE_HALT_S
+        ):
+            stops.append(_short_of_ends(stop, closed_m))
     stops.sort(key=lambda stop: stop.position_m)
-    numbers = iter(range(1, len(stops) + 1))
-    return [replace(s, name=f"Stop {next(numbers)}") if s.halts >= share * s.passes else s for s in stops]
+    return [replace(stop, name=f"Stop {number}") for number, stop in enumerate(stops, 1)]
 
 
-def _pass(fixes: Fixes, placement: Placement, one: slice) -> _Pass:
-    time_s, speed_ms, position_m = fixes.run.time_s[one], fixes.speed_ms[one], placement.position_m[one]
-    silent = np.diff(time_s) > _SHORTEST_HALT_S
-    faster_ms = np.maximum(speed_ms[1:], speed_ms[:-1])
-    still = (faster_ms < STANDING_MS) | (
-        silent & (faster_ms < _CRAWL_MS) & (np.diff(fixes.odometer_m[one]) < 30)
+def _places(passes: Sequence[Pass], heading: int, reach_m: float) -> Iterator[_Place]:
+    own = [(*halt, index) for index, one in enumerate(passes) if one.heading == heading for halt in one.halts]
+    halts = np.array(own).reshape(-1, 3)
+    while len(halts):
+        windows = [halts[(halts[:, 0] >= at_m) & (halts[:, 0] <= at_m + reach_m)] for at_m in halts[:, 0]]
+        best = max(windows, key=lambda window: (len(set(window[:, 2])), window[:, 1].sum()))
+        longest_m = {index: at_m for at_m, _, index in best[np.argsort(best[:, 1])]}
+        # A pass that also waited at a signal here counts with its halt among the others.
+        apart_m = np.abs(best[:, 0] - np.median(list(longest_m.values())))
+        nearest_m = {passes[int(index)]: float(at_m) for at_m, _, index in best[np.argsort(-apart_m)]}
+        place = _Place(heading, nearest_m, float(best[:, 1].max()))
+        halts = halts[(np.abs(halts[:, 0] - place.position_m) > reach_m) & ~np.isin(halts[:, 0], best[:, 0])]
+        yield place
+
+
+def _paired(forward: list[_Place], reverse: list[_Place], within_m: float) -> list[list[_Place]]:
+    """Each stop's one or two places. The best attested are paired first, and then the closest."""
+    places_m = {place: place.position_m for place in forward + reverse}
+    pairs = [[a, b] for a in forward for b in reverse if abs(places_m[a] - places_m[b]) <= within_m]
+    pairs.sort(key=lambda p: (-len(p[0].halts_m) * len(p[1].halts_m), abs(places_m[p[0]] - places_m[p[1]])))
+    groups = []
+    for pair in pairs:
+        if all(place in places_m for place in pair):
+            groups.append(pair)
+            del places_m[pair[0]], places_m[pair[1]]
+    return groups + [[place] for place in places_m]
+
+
+def _scatter_m(places: Sequence[_Place]) -> float:
+    """The standard deviation of a halt about its place, over the whole line, by Gini's mean difference."""
+    apart_m = [abs(a - b) for place in places for a, b in combinations(place.halts_m.values(), 2)]
+    if not apart_m:
+        return 0.0
+    # One odd halt widens its own stop's tolerance, and should not widen them all.
+    usual_m = np.minimum(apart_m, max(4 * float(np.median(apart_m)), _BRAKING_ROOM_M))
+    return float(usual_m.mean()) * math.sqrt(math.pi) / 2
+
+
+def _tolerance_m(place: _Place, scatter_m: float) -> float:
+    """Room for each halt that was seen, and for the next. A halt serves a stop from half of it before."""
+    past_m = place.heading * (np.array(list(place.halts_m.values())) - place.position_m)
+    next_m = _SCATTER_SDS * scatter_m * math.sqrt(1 + 1 / len(past_m))
+    needed_m = max(max(past_m.max(), next_m) + _BRAKING_ROOM_M, 2 * max(-past_m.min(), next_m))
+    return float(np.clip(10 * math.ceil(needed_m / 10), STOP_TOLERANCE_M, _WIDEST_TOLERANCE_M))
+
+
+def _stop(
+    group: Sequence[_Place], passes: Sequence[Pass], margin_m: float, share: float, scatter_m: float
+) -> Stop:
+    places_m = {place.heading: place.position_m for place in group}
+    position_m = float(np.mean(list(places_m.values())))
+    halting = {one for place in group for one in place.halts_m}
+    others = [one for one in passes if one not in halting and one.covers(position_m, margin_m)]
+    skipping = [one for one in others if one.runs_through(places_m.get(one.heading, position_m), margin_m)]
+    tolerances_m = {place.heading: _tolerance_m(place, scatter_m) for place in group}
+    if len(group) == 1:
+        other_way = -group[0].heading
+        if all(one.heading != other_way for one in skipping):
+            tolerances_m[other_way] = tolerances_m[-other_way]
+        elif len(halting) > 1:  # a platform for one direction, of which the other's passes say nothing
+            skipping = [one for one in skipping if one.heading != other_way]
+    # A service that skips a stop one way skips it on the way back, so both directions share one kind.
+    is_usual = len(halting) >= share * (len(halting) + len(skipping))
+    is_sure = len(halting) > 1 or group[0].longest_s >= SURE_HALT_S
+    return Stop(
+        "",
+        position_m,
+        places_m.get(1),
+        places_m.get(-1),
+        len(halting),
+        len(halting) + len(others),
+        "station" if is_usual and is_sure else "request",
+        tolerances_m.get(1),
+        tolerances_m.get(-1),
     )
-    halts = [
-        (float(position_m[first]), float(time_s[end] - time_s[first]))
-        for first, end in spans(still)
-        if time_s[end] - time_s[first] >= _SHORTEST_HALT_S
-    ]
-    halts += [
-        (float(position_m[n]), _SHORTEST_LONE_HALT_S) for n in (0, -1) if fixes.speed_ms[one][n] < STANDING_MS
-    ]
-    return _Pass(int(placement.heading[one.start]), float(position_m.min()), float(position_m.max()), halts)
 
 
-def _stop(passes: Sequence[_Pass], halts: dict[int, tuple[float, float]], reach_m: float) -> Stop:
-    """From the longest halt here of each pass that made one."""
-    places_m = [
-        [at_m for index, (at_m, _) in halts.items() if passes[index].heading == way] for way in (1, -1)
-    ]
-    forward_m, reverse_m = (float(np.median(found)) if found else None for found in places_m)
-    position_m = float(np.mean([at_m for at_m in (forward_m, reverse_m) if at_m is not None]))
-    through = {
-        n for n, one in enumerate(passes) if one.start_m + reach_m / 2 < position_m < one.end_m - reach_m / 2
-    }
-    return Stop("", position_m, forward_m, reverse_m, len(halts), len(through | set(halts)))
+def _terminus_m(group: Sequence[_Place], closed_m: Sequence[float]) -> float | None:
+    """The halt nearest to a closed end, if it is at one."""
+    halts_m = [at_m for place in group for at_m in place.halts_m.values()]
+    apart_m, at_m = min(((abs(m - end_m), m) for m in halts_m for end_m in closed_m), default=(math.inf, 0))
+    return at_m if apart_m < STOP_TOLERANCE_M else None
+
+
+def _as_terminus(stop: Stop, position_m: float) -> Stop:
+    """No arrival that was seen overruns it, and no departure has it still ahead."""
+    usual = {"forward_tolerance_m": STOP_TOLERANCE_M, "reverse_tolerance_m": STOP_TOLERANCE_M}
+    return replace(stop, position_m=position_m, kind="station", terminus=True, **usual)
+
+
+def _short_of_ends(stop: Stop, closed_m: Sequence[float]) -> Stop:
+    """A tolerance that reached past a closed end would make the stop a boundary."""
+
+    def tolerance_m(heading: int) -> float | None:
+        if not (place := stop.halting_place(heading)):
+            return None
+        ahead_m = [heading * (end_m - place[0]) for end_m in closed_m]
+        return min([place[1], *(10.0 * (m // 10 - 1) for m in ahead_m if m > 0)])
+
+    return replace(stop, forward_tolerance_m=tolerance_m(1), reverse_tolerance_m=tolerance_m(-1))

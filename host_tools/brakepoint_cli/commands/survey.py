@@ -16,9 +16,10 @@ from brakepoint.survey.stops import USUAL_SHARE
 from ..options import JsonOption
 from ..reading_options import ReadOptions, with_reading_options
 from ..reports.inputs import ReportOption, refuse_clashes
+from ..survey_output import STOP_HEADER, end_sentences, stop_rows
 from ..terminal import figure, progress_bar, say, say_json, say_table, warn
 
-_SHARE_HELP = "The share of passes that must halt at a place to make it a stop."
+_SHARE_HELP = "The share of passes that must halt at a place to make it a station, and not a request stop."
 _REASONS = {"no_fix": "no position", "no_height": "no altitude", "gradient": "poor altitude"}
 
 
@@ -88,17 +89,15 @@ def _show(found: Survey) -> None:
         ],
         text_columns=3,
     )
-    _table(
-        ["stop", "at km", "halts", "passes"],
-        [[s.name or "(left out)", _km(s.position_m), str(s.halts), str(s.passes)] for s in found.stops],
-    )
+    _table(STOP_HEADER, stop_rows(found), text_columns=2)
     _table(
         ["unsure", "from km", "to km", "gradient +/- per mille"],
         [[_REASONS[u.reason], _km(u.start_m), _km(u.end_m), figure(u.sd_permil)] for u in found.unsure],
     )
     say()
     line = found.line
-    say(f"Wrote {line.name}: {_km(line.length_m)} km, {len(line.rows):,} rows, {len(line.stops)} stops.")
+    say(f"Wrote {line.name}: {_km(line.length_m)} km, {len(line.rows):,} rows, {len(found.stops)} stops.")
+    say("\n".join(end_sentences(found)))
     lowest, highest = summary["lowest_gradient_permil"], summary["highest_gradient_permil"]
     if lowest is not None:
         usual = figure(summary["median_gradient_sd_permil"])

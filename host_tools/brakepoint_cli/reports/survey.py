@@ -6,6 +6,7 @@ from typing import Any
 from brakepoint.survey.profile import WINDOW_M
 from brakepoint.survey.result import Survey
 
+from ..survey_output import STOP_HEADER, end_sentences, stop_rows
 from .inputs import Files, sources, without_folders
 from .page import Page, Tile, number, write_report
 from .survey_plots import coverage_plot, plan_plot, profile_plot, residual_plot
@@ -40,7 +41,9 @@ def write_survey(path: Path, found: Survey, files: Files, read: list[str]) -> No
         plots=[plan_plot(found), profile_plot(found), *([residual_plot(found)] if has_gradient else [])],
         coverage=coverage_plot(found),
         runs=[_run_row(run) for run in summary["runs"]],
-        stops=[[s.name or "(left out)", _km(s.position_m), s.halts, s.passes] for s in found.stops],
+        stop_header=STOP_HEADER,
+        stops=stop_rows(found),
+        ends=end_sentences(found),
         unsure=[
             [_DOUBTS[u.reason], _km(u.start_m), _km(u.end_m), number(u.sd_permil, 1)] for u in found.unsure
         ],
@@ -59,7 +62,7 @@ def _answer(found: Survey, summary: dict[str, Any]) -> str:
 
 def _tiles(found: Survey, summary: dict[str, Any]) -> list[Tile]:
     unsure_m = sum(each.end_m - each.start_m for each in found.unsure if each.reason != "no_fix")
-    tiles = [Tile("Stops", str(len(found.line.stops)))]
+    tiles = [Tile("Stops", str(len(found.stops)))]
     if found.curves:
         tiles.append(Tile("Tightest curve", number(min(curve.radius_m for curve in found.curves)), "m"))
     if summary["lowest_gradient_permil"] is not None:

@@ -37,8 +37,8 @@ def plan_plot(found: Survey) -> Plot:
             if stretch.reason == "no_fix":
                 course = at(np.linspace(stretch.start_m, stretch.end_m, 30))
                 axes.plot(*course, color=RED, linewidth=3, label="no position: a guess")
-        if stops := found.line.stops:
-            axes.plot(*at([row.position_m for row in stops]), "o", color=INK, label="stop")
+        if stops := found.stops:
+            axes.plot(*at([stop.position_m for stop in stops]), "o", color=INK, label="stop")
         for end in (0, -1):
             text, place = f"km {position_m[end] / 1000:.1f}", (east_km[end], north_km[end])
             axes.annotate(text, place, (0, 6), textcoords="offset points", ha="center", size=8)
@@ -88,7 +88,7 @@ def profile_plot(found: Survey) -> Plot:
         _curves(curves, found)
         height.set(ylabel="height, m", xlim=(0, nodes_km[-1]))
         gradient.set_ylabel("gradient, ‰")
-        name_places(height, [(row.position_m / 1000, row.stop) for row in found.line.stops])
+        name_places(height, [(stop.position_m / 1000, stop.name) for stop in found.stops])
 
     note = f"The gradient is the mean over {WINDOW_M:.0f} m. Each pass's heights are shifted to meet the fit."
     return plot("Profile", draw, note=note, wide=True, height_in=4.8, rows=(2, 2, 1))

@@ -1,0 +1,32 @@
+"""A survey's stops and ends in words, for the terminal and the report alike."""
+
+from brakepoint.survey.result import Survey
+from brakepoint.survey.stops import Stop
+
+STOP_HEADER = ["stop", "kind", "forward km", "+m", "reverse km", "+m", "halts", "passes"]
+
+
+def stop_rows(found: Survey) -> list[list[str]]:
+    return [
+        [
+            *(stop.name, "terminus" if stop.terminus else stop.kind, *_cells(stop, 1), *_cells(stop, -1)),
+            *(str(stop.halts), str(stop.passes)),
+        ]
+        for stop in found.stops
+    ]
+
+
+def _cells(stop: Stop, heading: int) -> tuple[str, str]:
+    if not (place := stop.halting_place(heading)):
+        return "-", "-"
+    has_tolerance = stop.kind == "station" and not stop.terminus
+    return f"{place[0] / 1000:.2f}", f"{place[1]:.0f}" if has_tolerance else "-"
+
+
+def end_sentences(found: Survey) -> list[str]:
+    return [
+        f"The end at km {end.position_m / 1000:.2f} is "
+        + ("open, with no alarm" if end.open else "closed, and so a boundary")
+        + f": {end.reason}."
+        for end in found.ends
+    ]
