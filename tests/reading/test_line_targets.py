@@ -86,3 +86,10 @@ def test_a_word_for_no_stop_that_may_be_a_place_gets_a_warning(write):
     line = read_line(write("line.csv", text))
     assert [row.stop for row in line.stops] == ["Pinerolo"]
     assert ["'None' is read as no stop" in note for note in line.notes] == [True]
+
+
+def test_limits_under_other_titles_are_not_lost():
+    assert read_line(CASES / "lines/permitted-speed.csv").rows[0].limit_kmh == 25
+    line = read_line(CASES / "lines/limits-by-direction.csv")
+    assert [row.limit_kmh for row in line.rows] == [60, 40, 60]
+    assert "'Speed limit up (km/h)' does not say which way" in line.notes[0]

@@ -102,6 +102,7 @@ def misspelt(cells: Sequence[str], columns: dict[str, Column], quantities: Seque
         f"the column '{title.strip()}' is not read; did you mean '{near[0]}'?"
         for index, title in enumerate(cells)
         if index not in used
+        and not title.strip().lower().endswith(("_id", " id"))
         and (near := get_close_matches(title.strip().lower(), missing, 1, 0.8))
         and near[0] != title.strip().lower()
     ]

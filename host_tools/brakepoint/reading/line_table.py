@@ -35,6 +35,7 @@ def table_line(content: bytes, name: str, options: ReadOptions) -> Line:
         for key, column in table.columns.items()
         if column.quantity.units
     }
+    _take_lower_of_up_and_down(table, values)
     ends_m = values.pop("end_m", None)
     stops = stop_names(table)
     rows: list[Row] = []
@@ -87,6 +88,18 @@ def _table(content: bytes, name: str, options: ReadOptions) -> Table:
     if "end_kind" in table.columns and has_figures("end_kind"):
         del table.columns["end_kind"]
     return table
+
+
+def _take_lower_of_up_and_down(table: Table, values: dict[str, list[float]]) -> None:
+    """Which way is "up" is each railway's own custom."""
+    for key in ("limit_up", "limit_down"):
+        if own := values.pop(f"{key}_kmh", None):
+            pairs = zip(own, values.get("limit_kmh", own), strict=True)
+            values["limit_kmh"] = [b if math.isnan(a) or b < a else a for a, b in pairs]
+            table.note(
+                f"'{table.columns[key].title}' does not say which way it runs, so it holds both ways wherever"
+                " it is the lowest; for one way, title it limit_forward or limit_reverse, with its unit"
+            )
 
 
 def _check_zero_limits(table: Table, rows: list[Row]) -> None:

@@ -192,7 +192,11 @@ LINE_QUANTITIES = (
         {"mm": 1.0, "cm": 10.0, "m": 1000.0, "in": 25.4},
         "mm",
     ),
-    Quantity("limit", "limit_kmh", "limit speedlimit linespeed maxspeed vmax vlimit speed", SPEEDS),
+    Quantity(
+        "limit", "limit_kmh", "limit speedlimit linespeed maxspeed vmax vlimit speed permittedspeed", SPEEDS
+    ),
+    Quantity("limit_up", "limit_up_kmh", "limitup uplimit speedlimitup upspeedlimit", SPEEDS),
+    Quantity("limit_down", "limit_down_kmh", "limitdown downlimit speedlimitdown downspeedlimit", SPEEDS),
     Quantity("limit_forward", "limit_forward_kmh", "limitforward forwardlimit speedlimitforward", SPEEDS),
     Quantity("limit_reverse", "limit_reverse_kmh", "limitreverse reverselimit speedlimitreverse", SPEEDS),
     Quantity("stop", "stop", "stop stopname station stationname halt haltestelle bahnhof"),
