@@ -176,8 +176,8 @@ def _terminus_m(group: Sequence[_Place], closed_m: Sequence[float]) -> float | N
 
 def _as_terminus(stop: Stop, position_m: float) -> Stop:
     """No arrival that was seen overruns it, and no departure has it still ahead."""
-    usual = {"forward_tolerance_m": STOP_TOLERANCE_M, "reverse_tolerance_m": STOP_TOLERANCE_M}
-    return replace(stop, position_m=position_m, kind="station", terminus=True, **usual)
+    both_ways = replace(stop, forward_tolerance_m=STOP_TOLERANCE_M, reverse_tolerance_m=STOP_TOLERANCE_M)
+    return replace(both_ways, position_m=position_m, kind="station", terminus=True)
 
 
 def _short_of_ends(stop: Stop, closed_m: Sequence[float]) -> Stop:
