@@ -1,28 +1,35 @@
-"""A simulated driver who does as the unit says, a reaction time later."""
+"""A simulated driver who does as the screen says, a reaction time later."""
 
+import math
 from collections import deque
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 from brakepoint.journey.coasting_plan import UNDER_LIMIT_MS
-from brakepoint.rulebook.worked import equivalent_time_s
 from brakepoint_firmware import frames
 
+from .advice_braking import BrakeSense, Outlook, PlainStop
 from .plant import Plant
 from .ride import CYCLE_S
 
 DWELL_S = 20.0
 FIRST_DWELL_S = 6.0
 _SHORT_OF_STOP_M = 5.0
+_SAME_TARGET_M = 15.0
 _RESPONSE_S = 1.0  # over which an error of speed is made good
-_LOOK_S = 12.0  # no power to above the speed of a target this near
-_BANDS = 6
+_IN_HAND_S = 1.5  # of running, kept between the safe distance and a limit or a boundary
+_LEAST_MARGIN = 1.12  # of a safe distance over a plain stop
+_HALT_MS = 0.8  # where no more than this is permitted, the driver halts
+_UNPLACED_MS = 3.0
+_LATEST_HANDLE = 0.9  # a station is braked for, advice or none, once it would take this much
 
 
 @dataclass
 class _Target:
     travelled_m: float
     speed_ms: float
+    is_guarded: bool  # by the safe distance, as a limit or a boundary is and a station is not
+    margin: float = _LEAST_MARGIN
 
 
 class AdviceDriver:
@@ -31,111 +38,147 @@ class AdviceDriver:
     def __init__(self, reaction_s: float, end_m: float, dwell_s: float = DWELL_S) -> None:
         """The journey is over at a stop near the position `end_m`."""
         self._seen: deque[int] = deque([frames.NO_ADVICE] * (round(reaction_s / CYCLE_S) + 1))
-        self._end_m, self._dwell_s = end_m, dwell_s
+        self._reaction_s, self._end_m, self._dwell_s = reaction_s, end_m, dwell_s
         self._targets: list[_Target] = []
-        self._handles: deque[float] = deque()  # those that the brake has yet to answer
-        self._ramp_s = 0.0
+        self._brake: BrakeSense | None = None
         self._leave_s = FIRST_DWELL_S
-        self._is_coasting = False
+        self._is_coasting = self._is_halting = False
+        self._traction = 0.0
+        self._reads_high = 1.0  # the speed on the screen, over the true one
+        self._unplaced_ms = _UNPLACED_MS  # the speed to keep while the screen shows no place
 
     def handles(self, plant: Plant, output: Sequence[int]) -> tuple[float, float]:
-        if not self._handles:
-            self._get_to_know(plant)
+        if self._brake is None:
+            self._brake = BrakeSense(plant)
+            self._leave_s = 0.0 if plant.speed_ms else FIRST_DWELL_S
+            self._unplaced_ms = plant.speed_ms or _UNPLACED_MS
         self._seen.append(output[frames.ADVICE])
         self._seen.popleft()
-        traction, brake = self._choose(plant, output, self._seen[0])
-        # The handle moves no faster than the brake can follow.
-        last, most = self._handles[-1], CYCLE_S / max(self._ramp_s, CYCLE_S)
-        self._handles.append(min(max(brake, last - most), last + most))
-        self._handles.popleft()
-        return 0.0 if self._handles[-1] else traction, self._handles[-1]
+        if plant.speed_ms > 3 and output[frames.SPEED_MM_S] > 0 and abs(plant.acceleration_ms2) < 0.5:
+            self._reads_high += (output[frames.SPEED_MM_S] / 1000 / plant.speed_ms - self._reads_high) / 20
+        traction, wanted = self._choose(plant, self._brake, output, self._seen[0])
+        handle = self._brake.move(wanted)
+        self._traction = 0.0 if handle else traction
+        return self._traction, handle
 
-    def _get_to_know(self, plant: Plant) -> None:
-        mode, speed_ms = plant.train.modes["service"], plant.train.max_speed_ms / 2
-        self._ramp_s = max(mode.brakes, key=lambda brake: brake.force_n(speed_ms)).ramp_s
-        delay_s = equivalent_time_s(mode, speed_ms) - self._ramp_s / 2
-        self._handles.extend([0.0] * max(1, round(delay_s / CYCLE_S)))
-
-    def _choose(self, plant: Plant, output: Sequence[int], advice: int) -> tuple[float, float]:
-        if plant.speed_ms == 0 and any(not target.speed_ms for target in self._targets):
-            self._targets.clear()
-            is_last = abs(plant.position_m - self._end_m) < 100
-            self._leave_s = float("inf") if is_last else plant.time_s + self._dwell_s
-        if plant.time_s == 0 and plant.speed_ms:
-            self._leave_s = 0.0
+    def _choose(
+        self, plant: Plant, brake: BrakeSense, output: Sequence[int], advice: int
+    ) -> tuple[float, float]:
+        if plant.speed_ms == 0:
+            self._note_halt(plant)
         if plant.time_s < self._leave_s:
             # Released in good time, so that the start is not held back.
-            is_due = self._leave_s - plant.time_s < len(self._handles) * CYCLE_S + self._ramp_s
-            return 0.0, 0.0 if is_due and plant.drag_n(0.0) >= 0 else 0.5
-        shown = self._note_target(plant, output, advice)
+            is_due = self._leave_s - plant.time_s < brake.lag_s + brake.ramp_s
+            return 0.0, 0.0 if is_due and plant.drag_n(0.0) >= 0 else max(0.5, brake.handle_to_stand())
+        outlook = brake.outlook()
+        self._note_target(plant, brake, outlook, output, advice)
         self._is_coasting = advice == frames.COAST or (self._is_coasting and advice == frames.PREPARE)
 
-        # Where it will be, and how fast, by the time that the brake answers.
-        train, speed_ms, lag_s = plant.train, plant.speed_ms, len(self._handles) * CYCLE_S
-        full_n = max(1.0, train.modes["service"].force_n(speed_ms))
-        drag_n = plant.drag_n(speed_ms, speed_ms * lag_s)
-        slowing_ms2 = (full_n * sum(self._handles) / len(self._handles) + drag_n) / train.inertia_kg
-        then_ms = max(0.0, speed_ms - slowing_ms2 * lag_s)
-        lag_m = (speed_ms + then_ms) / 2 * lag_s + then_ms * self._ramp_s / 2 * max(
-            0.0, 0.6 - self._handles[-1]
+        cruising_ms = self._cruising_ms(plant, output)
+        guarded = [target for target in self._targets if target.is_guarded]
+        allowed_ms = min((self._allowed_ms(plant, brake, outlook, t, 0.0) for t in guarded), default=math.inf)
+        self._is_halting = allowed_ms < _HALT_MS or (self._is_halting and plant.speed_ms > 0)
+        slowing_ms2 = max(
+            (outlook.speed_ms - cruising_ms) / (_RESPONSE_S + brake.lag_s / 2),
+            (outlook.speed_ms - allowed_ms) / _RESPONSE_S,
         )
-
-        limits_ms = [
-            output[frames.LIMIT_MM_S] / 1000 if output[frames.LIMIT_MM_S] > 0 else train.max_speed_ms
+        handles = [
+            (slowing_ms2 - brake.drag_ms2(outlook.speed_ms, outlook.run_m)) / brake.full_ms2(outlook.speed_ms)
         ]
-        limits_ms += [target.speed_ms for target in self._targets if target.speed_ms >= then_ms]
-        wanted_ms = min(limits_ms) - UNDER_LIMIT_MS
-        holding = ((then_ms - wanted_ms) / (_RESPONSE_S + lag_s) * train.inertia_kg - drag_n) / full_n
-        brake = max([holding, *(_handle_for(plant, target, then_ms, lag_m) for target in self._targets)])
-        if brake > 0 or self._is_coasting or any(target.speed_ms < speed_ms for target in self._targets):
-            return 0.0, min(max(brake, 0.0), 1.0)
-        if shown and shown.speed_ms and shown.travelled_m - plant.travelled_m < _LOOK_S * speed_ms:
-            wanted_ms = min(wanted_ms, max(shown.speed_ms - UNDER_LIMIT_MS, speed_ms))
+        handles += [max(0.5, brake.handle_to_stand())] if self._is_halting else []
+        handles += [
+            brake.handle_to_halt(outlook, target.travelled_m - plant.travelled_m - _SHORT_OF_STOP_M)
+            for target in self._targets
+            if not target.is_guarded
+        ]
+        if max(handles) > 0 or self._is_coasting or len(guarded) < len(self._targets):
+            return 0.0, max(handles)
+        # A unit may take any power for full power.
+        wanted_ms = min([cruising_ms, *(self._allowed_ms(plant, brake, outlook, t, 1.0) for t in guarded)])
         if advice == frames.PREPARE:
-            wanted_ms = min(wanted_ms, max(speed_ms, 3.0))
+            wanted_ms = min(wanted_ms, max(plant.speed_ms, 3.0))
+        train, speed_ms = plant.train, plant.speed_ms
         force_n = (
             plant.drag_n(speed_ms, powered=True) + (wanted_ms - speed_ms) / _RESPONSE_S * train.inertia_kg
         )
         return min(1.0, max(0.0, force_n / max(1.0, train.traction_n(speed_ms)))), 0.0
 
-    def _note_target(self, plant: Plant, output: Sequence[int], advice: int) -> _Target | None:
-        """Keeps in mind each target that it was told to brake for. Returns the one on the screen."""
+    def _note_halt(self, plant: Plant) -> None:
+        for stop in [target for target in self._targets if not target.is_guarded]:
+            self._targets.remove(stop)
+            position_m = plant.position_m + plant.heading * (stop.travelled_m - plant.travelled_m)
+            is_last = abs(position_m - self._end_m) < _SAME_TARGET_M
+            self._leave_s = max(self._leave_s, math.inf if is_last else plant.time_s + self._dwell_s)
+
+    def _cruising_ms(self, plant: Plant, output: Sequence[int]) -> float:
+        limit_mm_s = output[frames.LIMIT_MM_S]
+        limit_ms = plant.train.max_speed_ms if limit_mm_s < 0 else limit_mm_s / 1000
+        if output[frames.HEADING] == frames.UNKNOWN:
+            return min(limit_ms - UNDER_LIMIT_MS, self._unplaced_ms)
+        self._unplaced_ms = max(plant.speed_ms, _UNPLACED_MS)
+        return limit_ms / max(self._reads_high, 1.0) - UNDER_LIMIT_MS
+
+    def _plain_stop(self, plant: Plant, brake: BrakeSense, target: _Target, traction: float) -> PlainStop:
+        speed_ms, distance_m = plant.speed_ms, max(0.0, target.travelled_m - plant.travelled_m)
+        free_s = self._reaction_s + brake.lag_s + brake.ramp_s / 2
+        gain_ms = -brake.drag_ms2(speed_ms, min(speed_ms * free_s, distance_m) / 2) * free_s
+        gain_ms += (
+            traction
+            and traction * plant.train.traction_n(speed_ms) / plant.train.inertia_kg * self._reaction_s
+        )
+        drag_ms2 = sum(brake.drag_ms2(speed_ms / 2, distance_m * share) for share in (0.6, 0.95)) / 2
+        return PlainStop(free_s, gain_ms, brake.full_ms2(0.7 * speed_ms) + drag_ms2, target.speed_ms)
+
+    def _allowed_ms(
+        self, plant: Plant, brake: BrakeSense, outlook: Outlook, target: _Target, traction: float
+    ) -> float:
+        """The permitted speed as it will be once the brake has answered, with some time in hand."""
+        room_m = target.travelled_m - plant.travelled_m - outlook.run_m - _SHORT_OF_STOP_M
+        room_m -= outlook.speed_ms * (_IN_HAND_S + _RESPONSE_S)
+        allowed_ms = self._plain_stop(plant, brake, target, traction).speed_ms(room_m / target.margin)
+        return max(allowed_ms, target.speed_ms / max(self._reads_high, 1.0) - UNDER_LIMIT_MS)
+
+    def _note_target(
+        self, plant: Plant, brake: BrakeSense, outlook: Outlook, output: Sequence[int], advice: int
+    ) -> None:
+        """The screen shows one target at a time, so the driver keeps in mind those that are near."""
         self._targets = [t for t in self._targets if not t.speed_ms or t.travelled_m > plant.travelled_m - 10]
-        if output[frames.TARGET_MM] == frames.UNKNOWN:
-            return None
-        shown = _Target(
-            plant.travelled_m + output[frames.TARGET_MM] / 1000, output[frames.TARGET_SPEED_MM_S] / 1000
-        )
+        distance_m, kind = output[frames.TARGET_MM] / 1000, output[frames.TARGET_KIND]
+        if output[frames.TARGET_MM] == frames.UNKNOWN or kind == frames.OPEN_END:
+            return
+        speed_ms, safe_m = output[frames.TARGET_SPEED_MM_S] / 1000, output[frames.SAFE_MM] / 1000
+        shown = _Target(plant.travelled_m + distance_m, speed_ms, speed_ms > 0 or kind == frames.BOUNDARY)
         for target in self._targets:
-            if target.speed_ms == shown.speed_ms and abs(target.travelled_m - shown.travelled_m) < 30:
-                target.travelled_m = shown.travelled_m
-                return shown
-        # The advice lingers for a moment after its target has been passed, and the next is then shown.
-        is_within_reach = not 0 <= 2 * output[frames.SAFE_MM] < output[frames.TARGET_MM]
-        if advice == output[frames.ADVICE] == frames.BRAKE and is_within_reach:
+            is_alike = (target.speed_ms, target.is_guarded) == (shown.speed_ms, shown.is_guarded)
+            if is_alike and abs(target.travelled_m - shown.travelled_m) < _SAME_TARGET_M:
+                target.travelled_m, shown = shown.travelled_m, target
+                break
+        else:
+            is_near = safe_m < 0 or distance_m < 2 * (safe_m + outlook.run_m) + 10 * plant.speed_ms + 50
+            is_advised = advice == output[frames.ADVICE] == frames.BRAKE and not 0 <= 2 * safe_m < distance_m
+            if not is_near or not (
+                shown.is_guarded or is_advised or self._is_late(plant, brake, outlook, distance_m)
+            ):
+                return
             self._targets.append(shown)
-        return shown
+        if shown.is_guarded:
+            self._learn_margin(plant, brake, shown, output)
 
+    def _is_late(self, plant: Plant, brake: BrakeSense, outlook: Outlook, distance_m: float) -> bool:
+        """A unit with no contact cannot see a slow brake coming on, so such a brake goes on sooner."""
+        room_m = distance_m - _SHORT_OF_STOP_M - outlook.run_m
+        return plant.speed_ms > 0.1 and brake.handle_to_halt(outlook, room_m) > _LATEST_HANDLE
 
-def _handle_for(plant: Plant, target: _Target, speed_ms: float, lag_m: float) -> float:
-    """The steady handle that brings the speed down to the target's just short of it."""
-    train, end_ms = plant.train, max(0.0, target.speed_ms - UNDER_LIMIT_MS)
-    if speed_ms <= end_ms + 0.05:
-        return 0.0 if target.speed_ms else 0.3
-    room_m = target.travelled_m - plant.travelled_m - lag_m - _SHORT_OF_STOP_M
-    if room_m < 0.1:
-        return 1.0 if speed_ms > target.speed_ms else 0.0
-    bands = []  # each one's energy, and the brake's and the other decelerations in it
-    for band in range(_BANDS):
-        middle_ms = speed_ms - (speed_ms - end_ms) * (band + 0.5) / _BANDS
-        ahead_m = lag_m + room_m * (speed_ms**2 - middle_ms**2) / (speed_ms**2 - end_ms**2)
-        forces_n = train.modes["service"].force_n(middle_ms), plant.drag_n(middle_ms, ahead_m)
-        bands.append(
-            (middle_ms * (speed_ms - end_ms) / _BANDS, *(force_n / train.inertia_kg for force_n in forces_n))
-        )
-    low, high = -0.01, 1.0
-    for _ in range(10):
-        handle = (low + high) / 2
-        distance_m = sum(energy / max(handle * brake + drag, 1e-6) for energy, brake, drag in bands)
-        low, high = (handle, high) if distance_m > room_m else (low, handle)
-    return high
+    def _learn_margin(self, plant: Plant, brake: BrakeSense, target: _Target, output: Sequence[int]) -> None:
+        """How much more room the unit asks for than the driver's own reckoning."""
+        permitted_mm_s, margin = output[frames.PERMITTED_MM_S], _LEAST_MARGIN
+        if 1000 * target.speed_ms - 1 <= permitted_mm_s < output[frames.LIMIT_MM_S]:
+            stop = self._plain_stop(plant, brake, target, 0.0)
+            asked_m = output[frames.TARGET_MM] / 1000 - _SHORT_OF_STOP_M
+            margin = max(margin, asked_m / stop.distance_m(permitted_mm_s / 1000))
+        elif not target.speed_ms and output[frames.SAFE_MM] > 0 and plant.speed_ms > 2:
+            stop = self._plain_stop(plant, brake, target, self._traction)
+            margin = max(
+                margin, (output[frames.SAFE_MM] / 1000 - _SHORT_OF_STOP_M) / stop.distance_m(plant.speed_ms)
+            )
+        target.margin += (min(margin, 20.0) - target.margin) * (0.3 if margin > target.margin else 0.05)

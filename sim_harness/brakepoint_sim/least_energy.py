@@ -28,6 +28,6 @@ def least_energy_scenario() -> Scenario:
         Row(0, limit_kmh=140, stop="start"),
         Row(25_000, limit_kmh=100),
         Row(35_000, limit_kmh=140),
-        Row(48_531, stop="end", running_time_s=RUNNING_TIME_S),
+        Row(48_531, stop="end", running_time_s=RUNNING_TIME_S, open_end=True),
     )
     return following_advice(Scenario("least energy", parse_vehicle(_VEHICLE), Line(rows, "a level line")))

@@ -1,5 +1,6 @@
 """Whole simulated journeys, against limits, timetables and a known optimum."""
 
+from pathlib import Path
 from random import Random
 
 import numpy as np
@@ -90,3 +91,18 @@ def test_the_firmware_follows_the_model_along_a_real_line(name, length_m):
                 getattr(model.brakes["service"], key), 0.01, 1
             )
         assert firmware.coast.end_speed_kmh == pytest.approx(model.coast.end_speed_kmh, abs=0.5)
+
+
+def test_the_freight_train_halts_short_of_every_stop():
+    line = Line((Row(0, stop="A"), Row(500, -8), Row(900, 2, stop="B"), Row(1500, stop="C"), Row(1800)))
+    scenario = following_advice(Scenario(vehicle=load_vehicle("freight"), line=line))
+    assert score_journey(simulate_fast(scenario)).short_of_stops_m == pytest.approx([6, 6], abs=6)
+
+
+def test_close_stops_are_each_scored_by_their_own_halt(cli):
+    line = Path(__file__).parents[1] / "cases/lines/close-stops.csv"
+    shorts_m = cli("simulate", "advice", "--fast", "--line", line, "--json").json["journey"][
+        "short_of_stops_m"
+    ]
+    assert shorts_m[:3] == pytest.approx([5, 5, 5], abs=3)
+    assert 0 < shorts_m[3] < 20  # a terminus
