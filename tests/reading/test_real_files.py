@@ -9,9 +9,15 @@ from brakepoint.reading.runs import read_run
 from support import DATA, needs_data, read_csv
 
 pytestmark = needs_data
+FORMATS = ("gpx", "nmea", "phyphox")
 FILES = sorted(
     str(path.relative_to(DATA))
-    for pattern in ("formats/*/*", "runs/suburban/*", "runs/tram/*", "runs/flirt/run-13.csv")
+    for pattern in (
+        *(f"formats/{kind}/*" for kind in FORMATS),
+        "runs/suburban/*",
+        "runs/tram/*",
+        "runs/flirt/run-13.csv",
+    )
     for path in DATA.glob(pattern)
     if "LICENSE" not in path.name
 )

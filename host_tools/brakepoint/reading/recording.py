@@ -1,6 +1,10 @@
-"""What a format's reader found, and how it becomes a Run. No sample depends on a later one."""
+"""What a format's reader found, and how it becomes a Run.
+
+No sample depends on a later one, unless a speed is wrong from the file's first row.
+"""
 
 from collections import Counter
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -10,7 +14,9 @@ from ..errors import InputError
 from ..run import OPTIONAL_COLUMNS, STALE_S, Floats, Run, Series
 from ..units import KMH, MAX_GRADIENT_PERMIL, MAX_SAMPLES, MAX_SPEED_KMH
 from .clock import usual_step
+from .dropouts import find_dead_opening, find_dropouts, find_repeats
 from .jumps import find_jumps, steps_east_north
+from .low_speed import find_low_speeds, find_low_speeds_over_gaps
 from .spikes import find_spikes
 from .step_speed import speed_from_path
 from .text import too_many_samples
@@ -18,6 +24,11 @@ from .text import too_many_samples
 _STRAY_SHARE = 0.01  # of the samples: more are a fault of the file, and not of its sensor
 _WORST_ACCURACY_M = 100.0
 _REST_NOISE_MS = 0.1
+_PATH_KEYS = {
+    "the odometer": ("odometer_m",),
+    "the position": ("position_m",),
+    "positions": ("latitude", "longitude"),
+}
 _RANGES = {
     "gradient_permil": (-MAX_GRADIENT_PERMIL, MAX_GRADIENT_PERMIL, "check --unit gradient"),
     "latitude": (-90, 90, "give it in decimal degrees"),
@@ -61,14 +72,22 @@ class Recording:
         for key in keys:
             self.columns[key][samples] = np.nan
 
-    def path_m(self) -> tuple[str, Floats] | None:
-        """The best record of where the vehicle was, in metres on a plane, and its name."""
+    def warn(self, samples: NDArray[np.bool_], fault: str, cure: str) -> None:
+        if samples.any():
+            first_s, last_s = self.time_s[samples][[0, -1]]
+            count = _counted("sample(s)", int(samples.sum()))
+            self.note(f"{fault} in {count} between {first_s:.0f} and {last_s:.0f} s; {cure}")
+
+    def paths_m(self) -> Iterator[tuple[str, Floats]]:
+        """Each record of where the vehicle was, in metres on a plane, and its name. The best is first."""
         for key, source in (("odometer_m", "the odometer"), ("position_m", "the position")):
             if key in self.columns and (usual_step(self.columns[key]) > 0 or "latitude" not in self.columns):
-                return source, np.column_stack([self.columns[key], np.zeros(len(self.time_s))])
+                yield source, np.column_stack([self.columns[key], np.zeros(len(self.time_s))])
         if "latitude" in self.columns:
-            return "positions", steps_east_north(self.columns["latitude"], self.columns["longitude"])
-        return None
+            yield "positions", steps_east_north(self.columns["latitude"], self.columns["longitude"])
+
+    def path_m(self) -> tuple[str, Floats] | None:
+        return next(self.paths_m(), None)
 
 
 def put_in_order(recording: Recording) -> None:
@@ -127,6 +146,11 @@ def finish(recording: Recording) -> Run:
         _clean_speed(recording)
     else:
         doubted = _derive_speed(recording)
+    dead = find_dead_opening(recording.time_s, recording.columns["speed_ms"])
+    recording.warn(
+        dead, "the run opens with a standstill that its next speed rules out,", "the speed is unknown there"
+    )
+    recording.blank(dead, "false standstill sample(s)", "speed_ms")
     if "latitude" in recording.columns:
         _clean_positions(recording, doubted)
     if (step_s := usual_step(recording.time_s)) > STALE_S:
@@ -164,7 +188,13 @@ def _clean_speed(recording: Recording) -> None:
             f" past the limit of {MAX_SPEED_KMH:g} km/h; check --unit speed"
         )
     spikes = negative | too_fast
-    spikes |= find_spikes(recording.time_s, np.where(spikes, np.nan, speed_ms))
+    sound_ms = np.where(spikes, np.nan, speed_ms)
+    leaps = find_spikes(recording.time_s, sound_ms)
+    checked_ms = _checked_speed_ms(recording, sound_ms, leaps)
+    if not np.array_equal(checked_ms, sound_ms, equal_nan=True):
+        leaps = find_spikes(recording.time_s, checked_ms) & (checked_ms == sound_ms)
+    speed_ms[~spikes] = checked_ms[~spikes]
+    spikes |= leaps
     if spikes.any():
         highest = np.flatnonzero(spikes)[speed_ms[spikes].argmax()]
         recording.note(
@@ -172,6 +202,41 @@ def _clean_speed(recording: Recording) -> None:
             f" highest {speed_ms[highest] / KMH:.0f} km/h at {recording.time_s[highest]:.0f} s"
         )
     recording.blank(spikes, "speed spike(s)", "speed_ms")
+
+
+def _checked_speed_ms(recording: Recording, speed_ms: Floats, spikes: NDArray[np.bool_]) -> Floats:
+    """Where the speed is dead, stale or too low: the higher of it and the positions', or else unknown."""
+    time_s = recording.time_s
+    dropped = find_dropouts(time_s, speed_ms, spikes)
+    stale, low = np.zeros((2, len(time_s)), bool)
+    path_ms = np.full(len(time_s), np.nan)
+    for source, path_m in list(recording.paths_m()):
+        repeated, stale_speed = find_repeats(time_s, speed_ms, path_m)
+        recording.warn(repeated & ~stale_speed, f"{source} stood still while the speed did not,", "left out")
+        recording.blank(repeated, "stale position(s)", *_PATH_KEYS[source])
+        stale |= stale_speed
+        low |= find_low_speeds_over_gaps(time_s, speed_ms, path_m)
+        by_path_ms = speed_from_path(time_s, path_m)[0]
+        # A path that has never moved is no witness to a halt.
+        has_moved = np.fmax.accumulate(by_path_ms) > _REST_NOISE_MS
+        is_witness = ~repeated & (has_moved | ~dropped)
+        path_ms = np.fmax(path_ms, np.where(is_witness, by_path_ms, np.nan))
+    low |= find_low_speeds(time_s, speed_ms, path_ms, dropped)
+    checked_ms = np.where(low | dropped | stale, np.maximum(speed_ms, path_ms), speed_ms)
+    recording.warn(stale, "the recorder repeats one fix and its speed", "they are left out")
+    wrong = (low | dropped) & ~stale & (checked_ms != speed_ms)
+    replaced = wrong & np.isfinite(checked_ms)
+    if replaced.any() or (low & ~dropped).any():
+        cure = "the positions' speed is taken where they give one, and otherwise it is unknown"
+        recording.warn(wrong, "the recorded speed is too low for the distance run", cure)
+    elif (dropped & ~spikes).any():
+        recording.warn(
+            wrong, "the recorded speed has fallen as no brake could make it,", "it is unknown there"
+        )
+    else:  # too brief to be more than spikes
+        checked_ms, wrong = np.where(wrong, speed_ms, checked_ms), replaced
+    recording.dropped["false speed(s)"] += int((wrong | stale).sum())
+    return checked_ms
 
 
 def _derive_speed(recording: Recording) -> NDArray[np.bool_]:
@@ -182,7 +247,7 @@ def _derive_speed(recording: Recording) -> NDArray[np.bool_]:
             f"{recording.name}: holds no speed, and no positions or odometer to take it from; check that the"
             " recorder had a fix, or give --column speed=TITLE"
         )
-    speed_ms, doubted = speed_from_path(recording.time_s, path_m)
+    speed_ms, doubted, frozen = speed_from_path(recording.time_s, path_m)
     if not np.isfinite(speed_ms).any():
         step_s = usual_step(recording.time_s[np.isfinite(path_m[:, 0])])
         cause = f"{step_s:g} s apart" if step_s > STALE_S else "too few or too erratic"
@@ -192,6 +257,8 @@ def _derive_speed(recording: Recording) -> NDArray[np.bool_]:
         )
     recording.columns["speed_ms"] = speed_ms
     recording.read.append(f"speed from {source}")
+    recording.warn(frozen, f"{source} froze on the move,", "the speed is unknown there")
+    recording.blank(frozen, "stale position(s)", *_PATH_KEYS[source])
     if source == "positions":
         return doubted
     if doubted.mean() > 0.2 or (doubted.sum() > 3 and np.nanmax(speed_ms) == 0):

@@ -10,6 +10,11 @@ _HARDEST_MS2 = 3.5  # a tram on all its brakes
 _DOUBT_MS2 = 1.0  # how fast the gate widens while samples are being rejected
 
 
+def gate_ms(step_s: float) -> float:
+    """The most that a speed can change in that time."""
+    return _NOISE_MS + _HARDEST_MS2 * step_s
+
+
 def find_spikes(time_s: Floats, speed_ms: Floats) -> NDArray[np.bool_]:
     """Rejected samples that agree take over once the trusted speed is stale or outnumbered."""
     spikes = np.zeros(len(time_s), bool)
@@ -19,11 +24,11 @@ def find_spikes(time_s: Floats, speed_ms: Floats) -> NDArray[np.bool_]:
     for sample, now_s, now_ms in zip(
         known.tolist(), time_s[known].tolist(), speed_ms[known].tolist(), strict=True
     ):
-        gate_ms = _NOISE_MS + _HARDEST_MS2 * (now_s - before_s)
-        if not trusted_count or abs(now_ms - trusted_ms) <= gate_ms + _DOUBT_MS2 * (before_s - trusted_s):
+        gate = gate_ms(now_s - before_s)
+        if not trusted_count or abs(now_ms - trusted_ms) <= gate + _DOUBT_MS2 * (before_s - trusted_s):
             trusted_s, trusted_ms, trusted_count, rival_count = now_s, now_ms, trusted_count + 1, 0
         else:
-            if not rival_count or abs(now_ms - before_ms) > gate_ms:
+            if not rival_count or abs(now_ms - before_ms) > gate:
                 rival_count, rival_since_s = 0, now_s
             rival_count += 1
             if rival_count >= max(trusted_count, 2) or now_s - rival_since_s >= STALE_S:

@@ -23,6 +23,8 @@ _AGREEING_S = 1.5
 _USUAL_MS2 = 1.3
 _WORST_ERROR_MS = 1.0
 _WORST_ERROR_SHARE = 0.05
+_LEAST_FREEZE_MS = 2.5  # from here, even a tram runs on for more than a metre
+_THAW_M = 8.0
 
 
 def _opposed(one: complex, other: complex) -> bool:
@@ -117,24 +119,53 @@ class _Estimator:
         return speed_ms if error_ms <= _WORST_ERROR_MS + _WORST_ERROR_SHARE * speed_ms else math.nan
 
 
-def speed_from_path(time_s: Floats, path_m: Floats) -> tuple[Floats, NDArray[np.bool_]]:
-    """The speeds, and the samples that ended a jump. No speed spans a gap or a jump."""
-    speed_ms, jumped = np.full(len(time_s), np.nan), np.zeros(len(time_s), bool)
+class _Freeze:
+    """Positions that halt as no vehicle can. They are not believed until they move on."""
+
+    def __init__(self) -> None:
+        self.at: complex | None = None
+        self.pace_s = self.pace_ms = 0.0
+
+    def holds(self, before_s: float, before: complex, point: complex, step_ms: float, is_jump: bool) -> bool:
+        if self.at is None and self.pace_ms:
+            left_ms = self.pace_ms - _GATE_MS2 * (before_s - self.pace_s)
+            if left_ms > _LEAST_FREEZE_MS and (point == before or (is_jump and step_ms < left_ms / 4)):
+                self.at = point
+        elif self.at is not None and abs(point - self.at) > _THAW_M:
+            self.at, self.pace_ms = None, 0.0
+        return self.at is not None
+
+
+def speed_from_path(time_s: Floats, path_m: Floats) -> tuple[Floats, NDArray[np.bool_], NDArray[np.bool_]]:
+    """The speeds, the samples that ended a jump, and the frozen ones. No speed spans a gap or either."""
+    speed_ms = np.full(len(time_s), np.nan)
+    jumped, frozen = np.zeros((2, len(time_s)), bool)
     known = np.flatnonzero(np.isfinite(path_m[:, 0]))
     points = (path_m[known, 0] + 1j * path_m[known, 1]).tolist()
-    estimator = _Estimator()
+    estimator, freeze = _Estimator(), _Freeze()
     before_s, before, moved_s = -math.inf, 0j, -math.inf
     for sample, now_s, point in zip(known.tolist(), time_s[known].tolist(), points, strict=True):
         step_s = now_s - before_s
         if step_s < _SHORTEST_STEP_S or (point == before and now_s - moved_s < _HELD_S):
+            frozen[sample] = freeze.at is not None
             continue
-        if step_s > STALE_S:
+        velocity = (point - before) / step_s
+        if step_s > STALE_S or freeze.at is not None:
             estimator.break_off()
-        elif (estimate := estimator.step(now_s, step_s, (point - before) / step_s)) is None:
-            jumped[sample] = True
+            estimate: float | None = math.nan
+            freeze.pace_ms = 0.0
         else:
+            estimate = estimator.step(now_s, step_s, velocity)
+        if freeze.holds(before_s, before, point, abs(velocity), estimate is None):
+            frozen[sample] = True
+        elif estimate is None:
+            jumped[sample] = True
+        elif not math.isnan(estimate):
             speed_ms[sample] = estimate
+            freeze.pace_s, freeze.pace_ms = now_s, min(estimate, abs(velocity))
+        elif estimator.rival.steps:  # too few steps to give a speed are enough to doubt a halt
+            freeze.pace_s, freeze.pace_ms = now_s, abs(velocity)
         if point != before or step_s > STALE_S:
             moved_s = now_s
         before_s, before = now_s, point
-    return speed_ms, jumped
+    return speed_ms, jumped, frozen
