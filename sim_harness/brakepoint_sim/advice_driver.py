@@ -17,8 +17,8 @@ FIRST_DWELL_S = 6.0
 _SHORT_OF_STOP_M = 5.0
 _SAME_TARGET_M = 15.0
 _RESPONSE_S = 1.0  # over which an error of speed is made good
-_IN_HAND_S = 1.5  # of running, kept between the safe distance and a limit or a boundary
-_LEAST_MARGIN = 1.12  # of a safe distance over a plain stop
+_IN_HAND_S = 2.0  # of running, kept between the safe distance and a limit or a boundary
+_LEAST_MARGIN = 1.15  # of a safe distance over a plain stop
 _HALT_MS = 0.8  # where no more than this is permitted, the driver halts
 _UNPLACED_MS = 3.0
 _LATEST_HANDLE = 0.9  # a station is braked for, advice or none, once it would take this much
@@ -77,7 +77,7 @@ class AdviceDriver:
         cruising_ms = self._cruising_ms(plant, output)
         guarded = [target for target in self._targets if target.is_guarded]
         allowed_ms = min((self._allowed_ms(plant, brake, outlook, t, 0.0) for t in guarded), default=math.inf)
-        self._is_halting = allowed_ms < _HALT_MS or (self._is_halting and plant.speed_ms > 0)
+        self._is_halting = allowed_ms < _HALT_MS * (2 if self._is_halting else 1)
         slowing_ms2 = max(
             (outlook.speed_ms - cruising_ms) / (_RESPONSE_S + brake.lag_s / 2),
             (outlook.speed_ms - allowed_ms) / _RESPONSE_S,
@@ -134,7 +134,7 @@ class AdviceDriver:
     ) -> float:
         """The permitted speed as it will be once the brake has answered, with some time in hand."""
         room_m = target.travelled_m - plant.travelled_m - outlook.run_m - _SHORT_OF_STOP_M
-        room_m -= outlook.speed_ms * (_IN_HAND_S + _RESPONSE_S)
+        room_m -= outlook.speed_ms * (_IN_HAND_S * (1 + traction) + _RESPONSE_S + brake.lag_s / 4)
         allowed_ms = self._plain_stop(plant, brake, target, traction).speed_ms(room_m / target.margin)
         return max(allowed_ms, target.speed_ms / max(self._reads_high, 1.0) - UNDER_LIMIT_MS)
 

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import islice
 from random import Random
 
 import numpy as np
@@ -40,7 +39,7 @@ def choose_start(random: Random, train: Train, line: Line, heading: int, manner:
     course = Course(line, train, heading)
     starts = _starts(random, train, line, course, heading, manner)
     if manner == "obeys":
-        starts = _with_room(list(islice(starts, 12)), train, line, course, heading)
+        starts = _with_room(list(starts), train, line, course, heading)
     return next(starts, Start(line.position_m(train.length_m + 5, heading < 0), 0.0, 60.0, ""))
 
 
