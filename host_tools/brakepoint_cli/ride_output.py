@@ -1,5 +1,6 @@
 """A ride's summary, for the terminal."""
 
+from collections import Counter
 from typing import Any
 
 from .terminal import figure, say, say_table, warn
@@ -22,6 +23,9 @@ def show_summary(summary: dict[str, Any]) -> None:
         say("Advice: " + ", ".join(f"{word} {count}x" for word, count in summary["advice_counts"].items()))
     alarm = summary["alarm"]
     say(f"Urgent alarms: {alarm['urgent_count']}, {alarm['urgent_s']:g} s. Notices: {alarm['notice_count']}.")
+    overruns = Counter(event["causes"][0] for event in summary["events"] if event["kind"] == "overrun")
+    if overruns:
+        say("Overruns: " + ", ".join(f"{target} {count}x" for target, count in overruns.items()))
     warn(summary["warnings"])
 
 

@@ -1,6 +1,7 @@
 """A ride in figures: what `replay --json` prints."""
 
 import math
+from dataclasses import asdict
 from typing import Any
 
 import numpy as np
@@ -10,6 +11,7 @@ from brakepoint.physics.train import Train
 from brakepoint.units import KMH
 from brakepoint_firmware import frames
 
+from .events import find_events
 from .ride import CYCLE_S, Ride
 from .stop_scoring import score_ride, summarise_scores
 from .stops import Stop, find_stops
@@ -55,6 +57,7 @@ def summarise(ride: Ride) -> dict[str, Any]:
         "expected_stop": summarise_scores(score_ride(ride)),
         "advice_counts": ride.advice_counts(),
         "alarm": ride.alarm_totals(),
+        "events": [asdict(event) | {"causes": list(event.causes)} for event in find_events(ride)],
         "fault_seconds": fault_seconds,
         "warnings": warnings,
     }

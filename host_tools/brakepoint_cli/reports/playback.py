@@ -47,6 +47,7 @@ def playback(ride: Ride, stops: list[Stop], imperial: bool) -> dict[str, Any]:
         "unknown": frames.UNKNOWN,
         "never": frames.NEVER,
         "advice_words": frames.ADVICE_WORDS,
+        "signal_words": frames.SIGNAL_WORDS,
         "fault_words": frames.FAULT_WORDS,
     }
 
@@ -64,6 +65,7 @@ def _columns(ride: Ride, stops: list[Stop]) -> dict[str, Any]:
         "run_m": np.rint(ride.travelled_m),
         "position_m": _whole(ride.position_m() if ride.line else np.full(len(ride.time_s), np.nan)),
         "advice": ride.outputs[:, frames.ADVICE],
+        "signals": np.maximum(ride.outputs[:, frames.SIGNALS], 0),
         "faults": ride.outputs[:, frames.FAULTS],
         "actual": _whole(left_to_run_m(ride, stops)),
     }

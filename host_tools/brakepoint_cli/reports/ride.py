@@ -11,6 +11,7 @@ from brakepoint.settings import as_the_board_reads
 from brakepoint.vehicle.schema import Traction
 from brakepoint_firmware import frames
 from brakepoint_sim.advice_journey import Journey
+from brakepoint_sim.events import Event, find_events
 from brakepoint_sim.ride import Ride
 from brakepoint_sim.ride_energy import NETTING_S, Energy, estimated_energy, simulated_energy
 from brakepoint_sim.simulate import Simulation
@@ -19,18 +20,22 @@ from brakepoint_sim.summary import summarise
 
 from . import ride_plots, ride_tables
 from .inputs import Files, sources, without_folders
-from .page import Page, Source, Tile, number, write_report
+from .page import Page, Source, Tile, Tone, number, write_report
 from .playback import playback
+from .ride_events import event_table
 from .ride_tables import clock, kwh
 
-_ALARMS = {
-    "overspeed": "warned of overspeed",
-    "cannot_stop": "warned that the service brake could not stop it",
-}
+_HEADLINES = (  # an event's kind, a cause that it must have, and what is said with how often
+    ("overrun", "boundary", "It overran a boundary {}."),
+    ("overrun", "station", "It passed a station without a halt {}."),
+    ("alarm", "", "The urgent alarm sounded {}."),
+    ("overspeed", "", "The unit warned of overspeed {}."),
+    ("alarm", "cannot_stop", "The unit warned {} that the service brake could not stop it."),
+)
 _NOTABLY_BLIND_S = 10.0  # every start has a second or two
 _SCREEN = (
-    "The screen is drawn by the firmware's own code from each cycle's inputs and outputs. The self-test and"
-    " banners such as LOG KEPT are not among those, and are left out."
+    "The screen is drawn by the firmware's own code from each cycle's inputs and outputs. The self-test, the"
+    " second page and banners such as LOG KEPT are not among those, and are left out."
 )
 
 
@@ -86,16 +91,16 @@ def write_simulation(
 def _write(path: Path, ride: Ride, energy: Energy, origin: Origin) -> None:
     summary, stops = summarise(ride), find_stops(ride.run)
     rows = ride_tables.stop_rows(ride, stops)
-    alarmed = any(word in summary["advice_counts"] for word in _ALARMS)
+    events = find_events(ride)
     page = Page(
         origin.kind,
         f"{ride.vehicle.name}: {Path(ride.run.name).name or 'a ride'}",
-        _answer(summary, origin),
+        _answer(summary, events, origin),
         origin.sources,
         without_folders([*origin.remarks, _conditions(ride), _SCREEN, *_energy_basis(energy)], origin.files),
         without_folders(filter(None, [origin.doubt, *summary["warnings"]]), origin.files),
         _tiles(summary, energy),
-        "doubt" if alarmed or origin.doubt else "plain",
+        _tone(events, origin),
     )
     names = [(row.stop.end_time_s, row.name) for row in rows if row.name]
     write_report(
@@ -104,7 +109,8 @@ def _write(path: Path, ride: Ride, energy: Energy, origin: Origin) -> None:
         page,
         playback=playback(ride, stops, origin.imperial),
         route=ride_plots.route_plot(ride, names, energy.simulated),
-        events=ride_plots.time_plot(ride, energy.simulated),
+        events=event_table(events, ride.line is not None),
+        timeline=ride_plots.time_plot(ride, energy.simulated),
         stops=rows,
         stop_plots=ride_plots.stop_plots(ride, stops) if stops else [],
         energy=ride_plots.energy_plot(ride, energy),
@@ -115,13 +121,19 @@ def _write(path: Path, ride: Ride, energy: Energy, origin: Origin) -> None:
     )
 
 
-def _answer(summary: dict[str, Any], origin: Origin) -> str:
-    count, counts = len(summary["stops"]), summary["advice_counts"]
+def _tone(events: list[Event], origin: Origin) -> Tone:
+    if any(event.kind == "overrun" and "boundary" in event.causes for event in events):
+        return "bad"
+    return "doubt" if origin.doubt or any(event.kind != "fault" for event in events) else "plain"
+
+
+def _answer(summary: dict[str, Any], events: list[Event], origin: Origin) -> str:
+    count = len(summary["stops"])
     stops = {0: "no stop", 1: "one stop"}.get(count, f"{count} stops")
     said = [f"{summary['distance_m'] / 1000:.2f} km in {_duration(summary['duration_s'])}, with {stops}."]
-    for word, text in _ALARMS.items():
-        if word in counts:
-            said.append(f"The unit {text} {'once' if counts[word] == 1 else f'{counts[word]} times'}.")
+    for kind, cause, text in _HEADLINES:
+        if times := sum(event.kind == kind and cause in ("", *event.causes) for event in events):
+            said.append(text.format("once" if times == 1 else f"{times:,} times"))
     if (journey := origin.journey) and min(journey.flat_out_energy_kwh, journey.flat_out_time_s) > 0:
         energy, time = (
             journey.energy_kwh / journey.flat_out_energy_kwh,

@@ -35,6 +35,7 @@ def route_plot(ride: Ride, names: list[tuple[float, str]], simulated: bool) -> P
 
     def draw(speed: "Axes", gradient: "Axes", height: "Axes | None" = None) -> None:
         _series(speed, run_km, ride.column(frames.LIMIT_MM_S) / KMH, "limit", RED, "--")
+        _series(speed, run_km, ride.column(frames.PERMITTED_MM_S) / KMH, "permitted", ORANGE)
         _speeds(speed, run_km, ride, simulated)
         _along(run_km, "distance run, km", speed, gradient, *([height] if height else []))
         name_places(speed, [(run_km[ride.cycle_at(time_s)], name) for time_s, name in names])
@@ -49,7 +50,10 @@ def route_plot(ride: Ride, names: list[tuple[float, str]], simulated: bool) -> P
         height.plot(*thinned(run_km, height_m), color=GREY)
         height.set_ylabel("height, m")
 
-    note = "Gradient and limit are as the unit had them, uphill positive. A gap is unknown."
+    note = (
+        "Permitted is the highest speed from which every target ahead is still met. Gradient and limit are as"
+        " the unit had them, uphill positive. A gap is unknown."
+    )
     if has_profile:
         note += " The height counts from the start, and leaves the gaps out."
     else:
@@ -74,12 +78,14 @@ def time_plot(ride: Ride, simulated: bool) -> Plot:
         events.set_yticks(range(len(lanes)), [word for word, _, _ in lanes])
         events.set_ylim(max(len(lanes), 1) - 0.4, -0.6)
         if not lanes:
-            say_instead(events, "no advice and no fault")
+            say_instead(events, "no alarm, no advice and no fault")
         _along(times, f"time, {unit}", speed, distances, events)
 
     rows = (1.0, 1.0, 0.2 * max(len(lanes), 2))
-    note = "A bar for each time that the unit gave that advice, or showed that fault (purple)."
-    drawn = plot("Advice and faults", draw, note=note, wide=True, height_in=0.5 + sum(rows), rows=rows)
+    note = "A bar for each alarm (black), each piece of advice, and each fault (purple)."
+    drawn = plot(
+        "Alarms, advice and faults", draw, note=note, wide=True, height_in=0.5 + sum(rows), rows=rows
+    )
     return with_cursor(drawn, "time_ds", 10 * unit_s * _end(times))
 
 
@@ -149,7 +155,9 @@ def _end(x: Floats) -> float:
 
 def _lanes(ride: Ride) -> list[tuple[str, str, Flags]]:
     advice, faults = ride.outputs[:, frames.ADVICE], ride.outputs[:, frames.FAULTS]
-    lanes = [
+    alarm = ride.outputs[:, frames.ALARM]
+    lanes = [("urgent alarm", INK, alarm == frames.URGENT), ("notice", INK, alarm == frames.NOTICE)]
+    lanes += [
         (word, _ADVICE_COLOURS.get(word, GREY), advice == code)
         for code, word in enumerate(frames.ADVICE_WORDS)
         if code != frames.NO_ADVICE

@@ -48,8 +48,9 @@
   function describe(frame) {
     const km = (column) => (columns[column][frame] / 1000).toFixed(2);
     const located = columns.position_m[frame] !== ride.unknown;
-    const faults = ride.fault_words.filter((_, bit) => (columns.faults[frame] >> bit) & 1);
-    const said = `Advice: ${ride.advice_words[columns.advice[frame]]}. Faults: ${faults.join(", ") || "none"}.`;
+    const listed = (words, column) => words.filter((_, bit) => (column[frame] >> bit) & 1).join(", ") || "none";
+    const alarm = listed(ride.signal_words, columns.signals), faults = listed(ride.fault_words, columns.faults);
+    const said = `Advice: ${ride.advice_words[columns.advice[frame]]}. Alarm: ${alarm}. Faults: ${faults}.`;
     const place = `${km("run_m")} km run${located ? `, at km ${km("position_m")} of the line` : ""}`;
     byId("moment").textContent = `${place}\n${said.replaceAll("_", " ")}`;
     byId("clock").textContent = clock(columns.time_ds[frame]);
