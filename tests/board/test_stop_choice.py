@@ -95,6 +95,13 @@ def test_the_offers_go_on_from_the_last_choice_and_the_same_stop_counts_again():
     assert headings[np.flatnonzero(np.diff(headings)) + 1].tolist() == [1, -1, 1]
 
 
+def test_a_stop_with_a_halting_place_for_each_way_gives_that_ways():
+    rows = (Row(1800.0, stop="Mill", stop_direction=-1), Row(1900.0, stop="Mill", stop_direction=1))
+    line = Line((Row(1000.0), *rows, Row(3000.0)))
+    ride = simulate(replace(scenario(hold_until(1), hold_until(2, 12), duration_s=18), line=line))
+    assert given(ride) == [[900_000, 1], [800_000, -1]]
+
+
 @pytest.mark.parametrize(
     "case",
     [

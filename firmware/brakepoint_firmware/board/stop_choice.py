@@ -1,7 +1,8 @@
 """Telling a standing unit where it is: hold the load button until the stop and the way show, then let go.
 
 The STOPS section has a record for each stop, in the line's order: its millimetres from the line's first row,
-then its name in ASCII, padded with spaces.
+then its name in ASCII, padded with spaces. Its key 1, which older tables lack, has each stop's halting place
+forwards and in reverse.
 """
 
 from .. import frames, tables
@@ -99,4 +100,9 @@ class StopChoice:
             way = name(following)
         else:
             way = "the line's start" if choice & 1 else "the line's end"
-        return stops[stop * tables.STOP_WORDS], (name(stop), "towards", way)
+        places_mm = self._unit.tables.section(tables.STOPS, 1)
+        return places_mm[choice] if places_mm else stops[stop * tables.STOP_WORDS], (
+            name(stop),
+            "towards",
+            way,
+        )
