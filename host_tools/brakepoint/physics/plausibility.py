@@ -4,6 +4,7 @@ from ..reading.toml import KeyProblem, Place
 from ..units import KMH, MAX_LENGTH_M, MAX_MASS_T
 from ..vehicle.schema import Vehicle
 from . import conversion
+from .load_checks import load_warnings
 from .train import DEFAULT_ROTATING_MASS_FACTOR, Train
 
 _HEAVIEST_T_PER_M = 200.0  # a mass in kg is at least 300 "t" a metre; real stock stays under 40
@@ -73,7 +74,7 @@ def _check_brakes(train: Train) -> None:
             raise KeyProblem(["brakes", name], "takes over 200 s to build up; give delay_s and ramp_s")
 
 
-def _doubtful_forces(train: Train) -> list[str]:
+def _doubtful_resistance(train: Train) -> list[str]:
     found, speed_ms = [], min(train.max_speed_ms, train.valid_to_ms)
     ends_m2, per_m = _MOST_USUAL_DRAG_M2
     drag_n = _AIR_KG_M3 / 2 * (ends_m2 + per_m * train.length_m) * speed_ms**2
@@ -84,16 +85,13 @@ def _doubtful_forces(train: Train) -> list[str]:
             f"the resistance is very {'high' if is_high else 'low'} for this vehicle,"
             f" {specific_n_kn:.3g} N/kN at {speed_ms / KMH:.0f} km/h; check unit and speed_unit"
         )
-    service, emergency = train.modes["service"], train.modes["emergency"]
-    if all(emergency.force_n(speed) < service.force_n(speed) / 2 for speed in _speeds_ms(train)[1:]):
-        found.append("the emergency brake has under half the service brake's force; check both")
     return found
 
 
 def vehicle_warnings(train: Train) -> list[str]:
-    """What is allowed but worth a second look."""
+    """What is allowed but worth a second look. The brakes are checked in every load, not only this one."""
     vehicle = train.vehicle
-    found = [vehicle.caution] if vehicle.caution else []
+    found = [*vehicle.notes, *([vehicle.caution] if vehicle.caution else [])]
     factors = [group.rotating_mass_factor or vehicle.rotating_mass_factor for group in vehicle.consist]
     if not all(factors or [vehicle.rotating_mass_factor]):
         found.append(f"no rotating_mass_factor is given: {DEFAULT_ROTATING_MASS_FACTOR} is assumed")
@@ -101,6 +99,15 @@ def vehicle_warnings(train: Train) -> list[str]:
         found.append("a rotating_mass_factor below 1 is physically impossible")
     if train.mass_kg / 1000 / train.length_m > _USUAL_T_PER_M:
         found.append("the mass is very high for the length; check the unit: tonnes, not kilograms")
+    loaded = [Train(vehicle, load) for load in vehicle.load_names]
+    found += [warning for each in loaded for warning in _doubtful_brake_keys(each)]
+    found += _doubtful_resistance(train)
+    found += [warning for each in loaded for warning in load_warnings(each)]
+    return list(dict.fromkeys(found))
+
+
+def _doubtful_brake_keys(train: Train) -> list[str]:
+    vehicle, found = train.vehicle, []
     for name in train.modes:
         for part in (part for table, _ in train.fitted(name) for part in table.blend):
             if part.position is None and part.delay_s is None and part.ramp_s is None:
@@ -113,7 +120,7 @@ def vehicle_warnings(train: Train) -> list[str]:
                     f"brake_percent holds only to {conversion.VALID_TO_KMH:g} km/h and"
                     f" {conversion.longest_train_m(part.position):g} m; this vehicle is outside that range"
                 )
-    return list(dict.fromkeys(found + _doubtful_forces(train)))
+    return found
 
 
 def range_warnings(train: Train, speed_ms: float) -> list[str]:

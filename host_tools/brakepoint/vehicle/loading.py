@@ -43,4 +43,7 @@ def parse_vehicle(text: str, name: str = "vehicle") -> Vehicle:
 
 
 def load_vehicle(source: str | Path) -> Vehicle:
-    return parse_vehicle(vehicle_text(source), str(source))
+    notes: list[str] = []
+    vehicle = parse_vehicle(vehicle_text(source, notes), str(source))
+    vehicle.notes.extend(notes)
+    return vehicle

@@ -1,9 +1,10 @@
 """The keys of a vehicle file. docs/vehicle-file.md explains each."""
 
+from dataclasses import dataclass, field
 from itertools import pairwise
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import BaseModel, ConfigDict, Field, model_validator
+from pydantic import BaseModel, ConfigDict, Field, PrivateAttr, model_validator
 
 from .. import units
 
@@ -226,6 +227,11 @@ class Advice(Table):
     prepare_s: Annotated[float, Field(ge=0, le=60)] = 6.0
 
 
+@dataclass
+class _Reading:
+    notes: list[str] = field(default_factory=list, compare=False)  # however it was saved, it is one vehicle
+
+
 class Vehicle(Table):
     name: str
     caution: str = ""
@@ -246,6 +252,12 @@ class Vehicle(Table):
     etcs: Etcs | None = None
     uncertainty: Uncertainty | None = None
     advice: Advice | None = None
+    _reading: _Reading = PrivateAttr(default_factory=_Reading)
+
+    @property
+    def notes(self) -> list[str]:
+        """What was guessed in reading its file."""
+        return self._reading.notes
 
     @model_validator(mode="after")
     def _is_whole(self) -> Self:

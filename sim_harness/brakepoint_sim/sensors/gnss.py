@@ -145,9 +145,9 @@ class GnssReceiver:
             rmc = b"".join(b"," * (at not in (0, first, second)) + text for at, text in enumerate(fields))
         self._sent_s = max(self._sent_s, fix.ready_s - len(rmc) * self._byte_s)
         model = self._model
-        first, after = (gga, b"") if model.gga_first else (b"", gga)
+        before, after = (gga, b"") if model.gga_first else (b"", gga)
         turn = round(fix.time_s * model.rate_hz) % len(model.bytes_before_rmc)
-        self._unsent += first + _satellites(model.bytes_before_rmc[turn] - len(first))
+        self._unsent += before + _satellites(model.bytes_before_rmc[turn] - len(before))
         self._unsent += rmc + after + _satellites(model.bytes_after_rmc - len(after))
         if self._faults.at("binary_noise", fix.ready_s):
             room = int(0.9 / self._model.rate_hz / self._byte_s) - len(self._unsent)

@@ -1,0 +1,98 @@
+"""Brakes that are doubtful in one load state, although each figure alone is possible."""
+
+from ..units import KMH
+from .brakes import Mode
+from .motion import run_down
+from .track import Track
+from .train import Train
+
+# Mean decelerations from the wheels alone. Dry rail gives about 3 m/s^2 at a crawl, and 2 at speed.
+_STRONGEST_SERVICE_MS2 = 1.8
+_STRONGEST_CAPPED_SERVICE_MS2 = 2.2  # a vehicle that states its adhesion may be built to use it
+_STRONGEST_EMERGENCY_MS2 = 3.0
+_SPEED_STEPS = 20
+_SLOWEST_MS = 10 * KMH
+_STOP_SPEEDS = 6
+_LONGER_SHARE, _LONGER_M = 0.01, 0.2
+_TOLERANCE_MS = 1e-4
+
+
+def load_warnings(train: Train) -> list[str]:
+    """Each names the load, if the vehicle has several."""
+    found = [_too_strong(train), _emergency_longer(train)]
+    named = f"with the load '{train.load}', " if len(train.vehicle.load_names) > 1 else ""
+    return [named + warning for warning in found if warning]
+
+
+def _wheels_ms2(train: Train, mode: Mode) -> float:
+    """What the wheels' brakes give, as a mean over the distance of a stop from the top speed."""
+    speeds_ms = [train.max_speed_ms * (step + 0.5) / _SPEED_STEPS for step in range(_SPEED_STEPS)]
+    on_wheels = Mode(mode.name, tuple(brake for brake in mode.brakes if brake.on_wheels), mode.wheel_limit_n)
+    return sum(speed * on_wheels.force_n(speed) for speed in speeds_ms) / sum(speeds_ms) / train.inertia_kg
+
+
+def _too_strong(train: Train) -> str | None:
+    service_ms2 = _STRONGEST_CAPPED_SERVICE_MS2 if train.vehicle.adhesion else _STRONGEST_SERVICE_MS2
+    for name, mode in train.modes.items():
+        found_ms2 = _wheels_ms2(train, mode)
+        if found_ms2 > (service_ms2 if name == "service" else _STRONGEST_EMERGENCY_MS2):
+            return (
+                f"the {name} brake gives {found_ms2:.2f} m/s^2, which is implausibly strong, so its distances"
+                f" may be too short; {_cure(train, name)}"
+            )
+    return None
+
+
+def _cure(train: Train, name: str) -> str:
+    vehicle = train.vehicle
+    parts = [part for table, _ in train.fitted(name) for part in table.blend]
+    load = vehicle.loads.get(train.load)
+    is_fixed = any(
+        not (part.deceleration_ms2 or part.deceleration_table_ms2 or part.brake_percent) for part in parts
+    )
+    if is_fixed and load and name not in load.brakes and name in vehicle.brakes:
+        stated = Train(vehicle)
+        if _wheels_ms2(stated, stated.modes[name]) <= _STRONGEST_SERVICE_MS2:
+            return f"check the force that this load inherits, and give [loads.{train.load}.brakes.{name}]"
+    if any(part.force_kn or part.force_table_kn for part in parts):
+        return "check the force: if it is the shoes' pressing force, give it as shoe_force_kn"
+    return "check its figures and the mass"
+
+
+def _emergency_longer(train: Train) -> str | None:
+    service, emergency = train.modes["service"], train.modes["emergency"]
+    if all(emergency.force_n(speed) < service.force_n(speed) / 2 for speed in _speeds_ms(train)):
+        return "the emergency stop is longer, with under half the service brake's force; check both"
+    if _is_never_weaker(train, emergency, service):
+        return None
+    level = Track.even(train, 0.0, 0.0)
+    for speed_ms in _speeds_ms(train):
+        service_m, emergency_m = (
+            run_down(train, mode, level, speed_ms, tolerance_ms=_TOLERANCE_MS).reached_m
+            for mode in (service, emergency)
+        )
+        if service_m and (emergency_m is None or emergency_m > service_m * (1 + _LONGER_SHARE) + _LONGER_M):
+            stop = "never ends" if emergency_m is None else f"takes {emergency_m:.0f} m"
+            return (
+                f"the emergency stop is longer than the service stop: from {speed_ms / KMH:.0f} km/h it"
+                f" {stop} against {service_m:.0f} m; check both brakes"
+            )
+    return None
+
+
+def _speeds_ms(train: Train) -> list[float]:
+    """From the top speed down to a crawl, closer together where build-up decides the stop."""
+    ratio = min(_SLOWEST_MS / train.max_speed_ms, 1.0)
+    return [train.max_speed_ms * ratio ** (step / (_STOP_SPEEDS - 1)) for step in range(_STOP_SPEEDS)]
+
+
+def _is_never_weaker(train: Train, mode: Mode, other: Mode) -> bool:
+    """At any speed and moment, which spares integrating the stops."""
+    times_s = [corner_s + 1e-6 for corner_s in (0.0, *mode.corners_s, *other.corners_s)]
+    times_s += [corner_s - 1e-6 for corner_s in mode.corners_s]
+    speeds_ms = [train.max_speed_ms * step / _SPEED_STEPS for step in range(1, _SPEED_STEPS + 1)]
+    return all(
+        mode.force_n(speed, time_s) >= other.force_n(speed, time_s)
+        for speed in speeds_ms
+        for time_s in times_s
+    )
