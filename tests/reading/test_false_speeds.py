@@ -124,6 +124,21 @@ def test_a_stale_fix_is_no_speed(read, kind, dies, step_s):
     assert_right_from(run, true_ms, 174)
 
 
+@pytest.mark.parametrize("step_s", [0.1, 1.0])
+def test_a_speed_that_fades_like_a_hard_stop_is_caught(read, step_s):
+    time_s, true_ms, run_m = ride(step_s)
+    run = read("fixes", time_s, np.clip(20 - 2.5 * (time_s - 30), 0, true_ms), run_m)
+    assert_never_low(run, true_ms, "speed is too low", by_ms=4)
+
+
+def test_positions_on_other_rows_than_the_speeds_are_heard(read):
+    time_s, true_ms, run_m = ride(0.5)
+    has_speed = time_s % 1 == 0
+    speed_ms = np.where(has_speed, np.where(time_s > 110, 0, true_ms), np.nan)
+    run = read("position_m", time_s, speed_ms, np.where(has_speed, np.nan, run_m))
+    assert_never_low(run, true_ms, "speed is too low")
+
+
 def test_a_live_speed_outlasts_frozen_positions(read):
     time_s, true_ms, run_m = ride(1.0)
     run = read("fixes", time_s, true_ms, frozen(run_m, within(time_s, 65, 90)))

@@ -26,12 +26,10 @@ class _Trust:
     def __init__(self) -> None:
         self.is_suspect = self.is_wrong = self.has_agreed = self.was_never_right = False
         self.scatter_ms, self.steps = _FIRST_SCATTER_MS, 1
-        self.missed_m = self.path_s = self.path_ms = 0.0
+        self.missed_m = self.path_s = self.path_ms = self.agreed_ms = 0.0
         self.lowest_ms = math.inf
 
-    def compare(
-        self, now_s: float, speed_ms: float, path_ms: float, stuck_s: float, has_halved: bool
-    ) -> None:
+    def compare(self, now_s: float, speed_ms: float, path_ms: float, stuck_s: float) -> None:
         step_s, excess_ms = min(now_s - self.path_s, STALE_S), path_ms - speed_ms
         self.path_s, self.path_ms = now_s, path_ms
         allowed_ms = _LEAST_EXCESS_MS + _EXCESS_SHARE * speed_ms
@@ -41,9 +39,11 @@ class _Trust:
             self.is_wrong = True
             self.was_never_right |= not self.has_agreed
         elif excess_ms > allowed_ms + _EXCESS_SCATTERS * self.scatter_ms:
-            self.is_suspect |= has_halved or (was_behind and (speed_ms == 0 or stuck_s >= _STUCK_S))
+            # A live speed that holds its course is the better witness: positions glide and catch up.
+            has_fallen = speed_ms < self.agreed_ms - _MOVING_MS
+            self.is_suspect |= has_fallen or (was_behind and (speed_ms == 0 or stuck_s >= _STUCK_S))
         elif excess_ms <= allowed_ms:
-            self.is_suspect = False
+            self.is_suspect, self.agreed_ms = False, speed_ms
             if speed_ms > max(_MOVING_MS, _AGREEING_SHARE * path_ms) and path_ms > _MOVING_MS:
                 self.is_wrong &= stuck_s > 0 and abs(excess_ms) > _LEAST_EXCESS_MS
                 self.has_agreed = True
@@ -60,6 +60,17 @@ class _Trust:
             self.is_suspect = self.is_wrong = False
 
 
+def at_speed_rows(time_s: Floats, speed_ms: Floats, path_ms: Floats) -> Floats:
+    """Some recorders write positions and speeds on different rows. Each path speed waits for the next."""
+    rows, waiting = np.flatnonzero(np.isfinite(speed_ms)), np.flatnonzero(np.isfinite(path_ms))
+    waiting = waiting[waiting <= rows[-1]] if len(rows) else waiting[:0]
+    following = rows[np.searchsorted(rows, waiting)]
+    is_fresh = time_s[following] - time_s[waiting] <= _STUCK_S
+    moved_ms = np.full(len(time_s), np.nan)
+    moved_ms[following[is_fresh]] = path_ms[waiting[is_fresh]]
+    return moved_ms
+
+
 def find_low_speeds(
     time_s: Floats, speed_ms: Floats, path_ms: Floats, dropped: NDArray[np.bool_]
 ) -> NDArray[np.bool_]:
@@ -69,7 +80,6 @@ def find_low_speeds(
     trust, before_ms, changed_s, was_dropped = _Trust(), math.nan, 0.0, False
     samples = zip(*(values[known].tolist() for values in (time_s, speed_ms, path_ms, dropped)), strict=True)
     for sample, (now_s, now_ms, by_path_ms, is_dropped) in zip(known.tolist(), samples, strict=True):
-        has_halved = now_ms < before_ms / 2 and before_ms > _MOVING_MS
         if now_ms != before_ms:
             before_ms, changed_s = now_ms, now_s
         if is_dropped != was_dropped:
@@ -77,7 +87,7 @@ def find_low_speeds(
         if math.isnan(by_path_ms):
             trust.go_alone(now_s, now_ms)
         else:
-            trust.compare(now_s, now_ms, by_path_ms, now_s - changed_s, has_halved)
+            trust.compare(now_s, now_ms, by_path_ms, now_s - changed_s)
         is_low = low[sample] = trust.is_wrong or trust.is_suspect
         trust.lowest_ms = min(trust.lowest_ms, now_ms) if is_low else math.inf
         if trust.was_never_right:  # like a wrong unit, this is a fault of the column from its first row

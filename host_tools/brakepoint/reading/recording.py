@@ -16,7 +16,7 @@ from ..units import KMH, MAX_GRADIENT_PERMIL, MAX_SAMPLES, MAX_SPEED_KMH
 from .clock import usual_step
 from .dropouts import find_dead_opening, find_dropouts, find_repeats
 from .jumps import find_jumps, steps_east_north
-from .low_speed import find_low_speeds, find_low_speeds_over_gaps
+from .low_speed import at_speed_rows, find_low_speeds, find_low_speeds_over_gaps
 from .spikes import find_spikes
 from .step_speed import speed_from_path
 from .text import too_many_samples
@@ -216,7 +216,7 @@ def _checked_speed_ms(recording: Recording, speed_ms: Floats, spikes: NDArray[np
         recording.blank(repeated, "stale position(s)", *_PATH_KEYS[source])
         stale |= stale_speed
         low |= find_low_speeds_over_gaps(time_s, speed_ms, path_m)
-        by_path_ms = speed_from_path(time_s, path_m)[0]
+        by_path_ms = at_speed_rows(time_s, speed_ms, speed_from_path(time_s, path_m)[0])
         # A path that has never moved is no witness to a halt.
         has_moved = np.fmax.accumulate(by_path_ms) > _REST_NOISE_MS
         is_witness = ~repeated & (has_moved | ~dropped)
