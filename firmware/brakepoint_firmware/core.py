@@ -1,16 +1,19 @@
 """The pure step: one input frame in, one output frame out, ten times a second."""
 
 from . import frames, tables
+from .alarms import Alarms
 from .compat import Words, const
+from .estimate.effort import Effort
 from .estimate.slope import Slope
 from .estimate.speed import Speed
 from .fixed import advanced, clamp, since
 from .frames import UNKNOWN
-from .margin import UNSURVEYED_PPM, Margin
+from .margin import Margin
 from .predictor import Predictor
 from .route.adviser import Adviser
 from .route.locator import Locator
-from .setup import IMU_FITTED, blank_setup
+from .safe_below import SafeBelow
+from .setup import GNSS_FITTED, IMU_FITTED, blank_setup
 from .state import Memory
 from .stopping.expected import ExpectedStop
 from .stopping.weak_brakes import FULL_PERMIL, WeakBrakes
@@ -18,7 +21,7 @@ from .stopping.weak_brakes import FULL_PERMIL, WeakBrakes
 REVISION = const(2)  # rises with each release that changes an output or the checkpoint's words
 STEEPEST_PPM = const(120000)
 _LONGEST_CYCLE_MS = const(5000)
-_FELT_DOUBT_PPM = const(2000)  # of the IMU's gradient, besides that of its offset
+_FELT_SD_PPM = const(2000)  # of the IMU's gradient, besides that of its offset
 _BOARD_FAULTS = frames.LOG_FAULT | frames.DISPLAY_FAULT
 
 
@@ -30,28 +33,28 @@ class Core:
     def __init__(self, source: tables.Tables, setup: "Words | None" = None) -> None:
         self.setup = setup or blank_setup()
         self.predictor = predictor = Predictor(source)
-        self.margin = Margin(source, predictor)
+        self.margin = margin = Margin(predictor)
         self.speed = speed = Speed(self.setup)
         self.slope = slope = Slope()
-        self.locator = Locator(source, predictor.line_mm, predictor.constants[tables.LENGTH_MM])
-        self.adviser = adviser = Adviser(source, predictor, self.margin)
+        self.effort = effort = Effort(predictor, speed)
+        self.locator = locator = Locator(
+            source, predictor.line_mm, predictor.constants[tables.LENGTH_MM], int(self.setup[GNSS_FITTED] > 0)
+        )
+        self.adviser = adviser = Adviser(source, predictor, margin, speed, effort)
+        self.alarms = Alarms(predictor, speed, adviser)
+        self.safe_below = SafeBelow(predictor, margin)
         self.expected = expected = ExpectedStop(predictor)
         self.weak_brakes = WeakBrakes(predictor)
         self.output = frames.blank_output()
         self.output[frames.ODOMETER_MM] = 0
         self.time_ms = UNKNOWN
         self.leftover_um = 0
-        self._gradient_doubt_ppm = self._fall_ppm = 0
-        senses = (speed, speed.fix, speed.wheel, slope, slope.health, slope.axis, slope.offset)
-        route = (
-            self.locator,
-            self.locator.matcher,
-            adviser,
-            adviser.signs,
-            adviser.lookout,
-            adviser.coasting,
-        )
-        parts = (self,) + senses + route + (expected, expected.habit, self.weak_brakes)
+        self._gradient_sd_ppm = self._descent_ppm = 0
+        senses = (speed, speed.fix, speed.fix.check, speed.wheel, effort)
+        imu = (slope, slope.health, slope.axis, slope.offset)
+        route = (locator, locator.matcher, locator.compass, adviser, adviser.signs, adviser.coasting)
+        watch = (adviser.lookout, adviser.guard, adviser.permitted, self.alarms, self.safe_below)
+        parts = (self,) + senses + imu + route + watch + (expected, expected.habit, self.weak_brakes)
         self.state = Memory(parts, "STATE")  # a checkpoint: all that later outputs depend on
         self.learned = Memory(parts, "LEARNED")
 
@@ -73,14 +76,17 @@ class Core:
         faults |= self._stand_on_track(frame, elapsed_ms, run_mm)
         output[frames.EXPECTED_STOP_MM] = self.expected.update(speed, elapsed_ms, output)
         faults |= self._watch_brake(frame, elapsed_ms, has_tables)
+        self.effort.follow(frame, elapsed_ms)
         output[frames.FAULTS] = faults | self._predict(frame, has_tables)
-        self.adviser.update(output, frame[frames.LOAD], elapsed_ms)
+        self.adviser.look_ahead(output, self.locator, frame[frames.LOAD], elapsed_ms, run_mm)
+        self.alarms.update(output, elapsed_ms)
+        self.adviser.advise(output, elapsed_ms)
         return output
 
     def _stand_on_track(self, frame: Words, elapsed_ms: int, run_mm: int) -> int:
-        """Tell the predictor what lies ahead. Returns the faults."""
+        """Tell the predictor what lies ahead, and find how much steeper it may fall. Returns the faults."""
         output, locator, predictor = self.output, self.locator, self.predictor
-        faults = self._gradient_doubt_ppm = self._fall_ppm = 0
+        faults = self._gradient_sd_ppm = self._descent_ppm = predictor.tilt_ppm = 0
         gradient_ppm = frame[frames.GIVEN_GRADIENT_PPM]
         direction = frame[frames.REVERSER] if abs(frame[frames.REVERSER]) == 1 else 0
         if self.setup[IMU_FITTED] or frame[frames.FORCE_X_MM_S2] != UNKNOWN:
@@ -89,23 +95,53 @@ class Core:
             direction = slope.direction
             faults = frames.IMU_FAULT if slope.health.is_faulty() else 0
             if gradient_ppm == UNKNOWN and felt_ppm != UNKNOWN:
-                gradient_ppm, self._gradient_doubt_ppm = felt_ppm, _FELT_DOUBT_PPM + slope.offset.doubt_ppm
+                gradient_ppm, self._gradient_sd_ppm = felt_ppm, _FELT_SD_PPM + slope.offset.doubt_ppm
+        if abs(gradient_ppm) > STEEPEST_PPM:
+            gradient_ppm = UNKNOWN
         if predictor.line_mm:
-            locator.update(frame, self.speed, run_mm, direction)
-            position_mm = output[frames.POSITION_MM] = locator.position_mm
-            heading = output[frames.HEADING] = locator.heading if position_mm != UNKNOWN else UNKNOWN
+            locator.update(frame, self.speed, elapsed_ms, run_mm, direction)
+            position_mm = locator.position_mm
+            output[frames.POSITION_MM] = (
+                UNKNOWN if position_mm == UNKNOWN else clamp(position_mm, 0, predictor.line_mm)
+            )
+            output[frames.HEADING] = locator.sure_heading
             faults |= frames.OFF_LINE if locator.is_off else 0
-            if heading != UNKNOWN:
-                doubt_ppm = self.margin.line_doubt_ppm(position_mm, heading, output[frames.SERVICE_MM])
-                if doubt_ppm < UNSURVEYED_PPM:
-                    self._gradient_doubt_ppm = doubt_ppm
-                    output[frames.GRADIENT_PPM] = predictor.on_line(position_mm, heading)
-                    return faults
-                self._fall_ppm = max(-predictor.on_line(position_mm, heading), 0)  # unsure, but no comfort
-        is_known = abs(gradient_ppm) <= STEEPEST_PPM
-        output[frames.GRADIENT_PPM] = gradient_ppm if is_known else UNKNOWN
-        predictor.on_gradient(gradient_ppm if is_known else 0)
-        return faults if is_known else faults | frames.NO_GRADIENT
+            faults |= frames.NO_POSITION if locator.sure_heading == UNKNOWN else 0
+        if output[frames.HEADING] == UNKNOWN:
+            self._stand_off_line(gradient_ppm)
+        else:
+            gradient_ppm = self._stand_on_line(frame, gradient_ppm)
+        output[frames.GRADIENT_PPM] = gradient_ppm
+        return faults | frames.NO_GRADIENT if gradient_ppm == UNKNOWN else faults
+
+    def _stand_off_line(self, gradient_ppm: int) -> None:
+        predictor = self.predictor
+        known_ppm = 0 if gradient_ppm == UNKNOWN else gradient_ppm
+        predictor.on_gradient(known_ppm)
+        # The IMU feels the track under the cab, and not the descent that may begin ahead.
+        if gradient_ppm == UNKNOWN or self._gradient_sd_ppm:
+            self._descent_ppm = max(predictor.constants[tables.STEEPEST_DESCENT_PPM] + known_ppm, 0)
+        # Somewhere on its line, the train may be before the steepest descent of all.
+        if predictor.line_mm:
+            self._descent_ppm = max(
+                predictor.constants[tables.LINE_STEEPEST_PPM] + known_ppm, self._descent_ppm
+            )
+
+    def _stand_on_line(self, frame: Words, other_ppm: int) -> int:
+        """Returns the gradient: the line's, or the other where the line does not know it."""
+        output, predictor = self.output, self.predictor
+        predictor.is_pushed = self.locator.is_pushed
+        line_ppm = predictor.on_line(output[frames.POSITION_MM], output[frames.HEADING])
+        if self.locator.may_have_turned(frame):
+            self._descent_ppm = 2 * max(line_ppm, 0)
+        if not predictor.is_unsurveyed:
+            self._gradient_sd_ppm = 0
+            return line_ppm
+        if other_ppm != UNKNOWN:
+            predictor.tilt_ppm = min(other_ppm - line_ppm, 0)
+            steeper_ppm = -predictor.tilt_ppm - predictor.constants[tables.STEEPEST_DESCENT_PPM]
+            self._descent_ppm += max(steeper_ppm, 0)
+        return other_ppm
 
     def _watch_brake(self, frame: Words, elapsed_ms: int, has_tables: bool) -> int:
         """Tell the predictor of a weak brake. Returns the faults."""
@@ -113,7 +149,7 @@ class Core:
         if has_tables and frame[frames.BRAKE_PERMIL] >= FULL_PERMIL:
             is_unsure = output[frames.HEADING] != UNKNOWN and self.locator.may_have_turned(frame)
             gradient_ppm = UNKNOWN if is_unsure else output[frames.GRADIENT_PPM]
-            weak_brakes.applied(frame, self.speed, elapsed_ms, gradient_ppm, self._gradient_doubt_ppm)
+            weak_brakes.applied(frame, self.speed, elapsed_ms, gradient_ppm, self._gradient_sd_ppm)
         else:
             weak_brakes.released()
         self.predictor.weakening = weak_brakes.weakening
@@ -124,30 +160,23 @@ class Core:
         output, predictor, speed_mm_s = self.output, self.predictor, self.speed.speed_mm_s
         output[frames.SERVICE_MM] = output[frames.EMERGENCY_MM] = UNKNOWN
         output[frames.SAFE_MM] = output[frames.COAST_MM] = UNKNOWN
-        if speed_mm_s == UNKNOWN:
-            return frames.NO_SPEED
+        faults = frames.NO_SPEED if speed_mm_s == UNKNOWN else frames.BEYOND_TABLES
         predictor.relax()
-        service_mm = predictor.distance_mm(predictor.service, speed_mm_s, 0) if has_tables else UNKNOWN
-        if service_mm == UNKNOWN:
-            return frames.BEYOND_TABLES
-        output[frames.SERVICE_MM] = service_mm
-        output[frames.EMERGENCY_MM] = predictor.distance_mm(predictor.emergency, speed_mm_s, 0)
-        output[frames.COAST_MM] = predictor.distance_mm(predictor.coasting, speed_mm_s, 0)
-        self._aim_margin(frame, service_mm)
-        output[frames.SAFE_MM] = self.margin.distance_mm(predictor.service, speed_mm_s, 0)
-        faults = frames.COAST_UNKNOWN if output[frames.COAST_MM] == UNKNOWN else 0
-        return faults | frames.LINE_ENDS if predictor.overruns_line(service_mm) else faults
+        if speed_mm_s != UNKNOWN and has_tables:
+            output[frames.SERVICE_MM] = predictor.distance_mm(predictor.service, speed_mm_s, 0)
+        if output[frames.SERVICE_MM] != UNKNOWN:
+            output[frames.EMERGENCY_MM] = predictor.distance_mm(predictor.emergency, speed_mm_s, 0)
+            output[frames.COAST_MM] = predictor.distance_mm(predictor.coasting, speed_mm_s, 0)
+            output[frames.SAFE_MM] = self._safe_mm(frame)
+            faults = frames.COAST_UNKNOWN if output[frames.COAST_MM] == UNKNOWN else 0
+            faults |= frames.LINE_ENDS if predictor.overruns_line(output[frames.SERVICE_MM]) else 0
+        output[frames.SAFE_BELOW_MM_S] = self.safe_below.update(output[frames.SAFE_MM], speed_mm_s)
+        return faults
 
-    def _aim_margin(self, frame: Words, service_mm: int) -> None:
-        speed, gradient_ppm = self.speed, self.output[frames.GRADIENT_PPM]
-        is_on_line = self.output[frames.HEADING] != UNKNOWN
-        descent_ppm = 0
-        if gradient_ppm == UNKNOWN:
-            descent_ppm = self.predictor.constants[tables.STEEPEST_DESCENT_PPM] + self._fall_ppm
-        elif is_on_line and self.locator.may_have_turned(frame):
-            descent_ppm = 2 * max(gradient_ppm, 0)
-        position_mm = self.locator.doubt_um // 1000 if is_on_line else -1
-        self.margin.widen(
-            speed.doubt_mm_s, self._gradient_doubt_ppm, position_mm, speed.faults & frames.WHEEL_SLIDE
-        )
-        self.margin.aim(self.predictor.service, speed.speed_mm_s, 0, service_mm, descent_ppm)
+    def _safe_mm(self, frame: Words) -> int:
+        speed, effort, margin = self.speed, self.effort, self.margin
+        position_sd_mm = self.locator.doubt_um // 1000 if self.output[frames.HEADING] != UNKNOWN else -1
+        is_sliding = speed.faults & frames.WHEEL_SLIDE
+        margin.widen(speed.doubt_mm_s, self._gradient_sd_ppm, position_sd_mm, is_sliding, self._descent_ppm)
+        effort.weigh(frame, self._descent_ppm)
+        return margin.distance_mm(self.predictor.service, effort.most_mm_s, 0, effort.most_push_mm_s2)

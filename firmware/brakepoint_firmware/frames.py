@@ -30,11 +30,13 @@ BRAKE_PERMIL = const(14)  # 1000 is full service
 TRACTION_PERMIL = const(15)
 GIVEN_GRADIENT_PPM = const(16)
 GIVEN_POSITION_MM = const(17)  # from the line's first row, as old as the fix; taken when it changes
-GIVEN_HEADING = const(18)  # 1 towards increasing positions, -1 against
+GIVEN_HEADING = const(18)  # 1 towards increasing positions, -1 against, 0 in doubt
 LOAD = const(19)
 RAIL = const(20)
 BOARD_FAULTS = const(21)  # fault bits that only the board layer can see
 INPUT_WORDS = const(22)
+
+APPLIED_PERMIL = const(500)  # of a handle: all that one contact can say, applied by an unknown amount
 
 # Output.
 SPEED_MM_S = const(0)
@@ -81,6 +83,7 @@ BOUNDARY_SIGNAL = const(4)
 LIMIT_SIGNAL = const(8)
 STATION_SIGNAL = const(16)
 OVERSPEED_SIGNAL = const(32)
+TARGET_SIGNALS = const(BOUNDARY_SIGNAL | LIMIT_SIGNAL | STATION_SIGNAL)
 URGENT_SIGNALS = const(63)
 SPEED_LOST_SIGNAL = const(64)
 WEAK_BRAKES_SIGNAL = const(128)

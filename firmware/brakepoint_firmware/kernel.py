@@ -23,6 +23,8 @@ TABLE_HEADER = const(5)
 # A track: this header, each segment's start and a last edge, each segment's slope, and, if
 # SIDE_TERMS is 1, each segment's side term. The last segment has no end.
 # A slope is (gradient + curve resistance, ppm) << 12 | curve resistance in 16 ppm.
+# A line with doubts then has a second set of slopes, each as far downhill as its doubt allows. Their
+# lowest bit is set where the line does not know its gradient.
 # A side term p << 12 | q adds |energy * p / 128 - q| ppm, with the energy in SI.
 SEGMENT_COUNT = const(0)
 SIDE_TERMS = const(1)
@@ -46,7 +48,15 @@ EXTRA_TICKS = const(11)  # before the brake command
 WEAKENING = const(12)  # of the brake, in 1/4096
 TILT_PPM = const(13)  # added to every gradient
 TILT_BEYOND_PPM = const(14)  # added instead past the line's end
-JOB_WORDS = const(15)
+SLOPE_SET = const(15)  # from the first set of slopes to the one that is wanted
+PUSH = const(16)  # the power's acceleration, during EXTRA_TICKS
+LATE_TICKS = const(17)  # between the command and the build-up
+SPENT_TICKS = const(18)  # of the build-up, already
+HELD = const(19)  # the share of the full brake that acts already, and at least, in 1/4096
+JOB_WORDS = const(20)
+WHOLE = const(4096)
+MOST_HELD = const(6144)
+MOST_PUSH_MM_S2 = const(2500)
 
 MOVING = const(0)
 SLOWED = const(1)  # down to END_SPEED
@@ -80,7 +90,7 @@ def energy_of(speed: int, bits: int) -> int:
 
 @viper
 def build_up(table: Words, track: Words, job: Words) -> int:
-    """March in time until the brake is fully on."""
+    """March in time until the brake is fully on, or to the horizon."""
     bands = table[BAND_COUNT]
     segments = track[SEGMENT_COUNT]
     speed = job[SPEED]
@@ -94,6 +104,10 @@ def build_up(table: Words, track: Words, job: Words) -> int:
     row = resistance_row
     next_slice = TABLE_HEADER + 2 * bands + 2
     slice_ticks = job[EXTRA_TICKS]
+    late_ticks = job[LATE_TICKS]
+    spent_ticks = job[SPENT_TICKS]
+    push = job[PUSH]
+    held = job[HELD]
     ticks = 0
     edge = position
     pull = 0
@@ -104,18 +118,28 @@ def build_up(table: Words, track: Words, job: Words) -> int:
     while status == MOVING:
         if ticks == 0:
             if slice_ticks == 0:
-                if next_slice == resistance_row:
-                    break
-                slice_ticks = table[next_slice]
+                push = 0
+                slice_ticks = late_ticks
+                late_ticks = 0
+            while slice_ticks == 0 and next_slice < resistance_row:
+                slice_ticks = table[next_slice] - spent_ticks
+                spent_ticks = 0 - slice_ticks if slice_ticks < 0 else 0
+                slice_ticks += spent_ticks
                 row = table[next_slice + 1]
                 next_slice += 2
+            if slice_ticks == 0:
+                break
             ticks = slice_ticks if slice_ticks < 4096 else 4096
             slice_ticks -= ticks
             heading = 0
+        if position >= job[HORIZON]:
+            status = AT_HORIZON
+            break
         while position >= edge:
             segment += 1
             edge = track[TRACK_HEADER + segment + 1]
-            slope = track[TRACK_HEADER + segments + 1 + segment] >> 12
+            edge = edge if edge < job[HORIZON] else job[HORIZON]
+            slope = track[TRACK_HEADER + segments + 1 + segment + job[SLOPE_SET]] >> 12
             beyond = track[TRACK_HEADER + segment] >= track[LINE_END]
             slope += job[TILT_BEYOND_PPM] if beyond else job[TILT_PPM]
             if track[SIDE_TERMS]:
@@ -129,7 +153,11 @@ def build_up(table: Words, track: Words, job: Words) -> int:
         net = table[row + band]
         if weakening:
             net -= ((net - table[resistance_row + band]) >> 4) * weakening >> 8
-        net += pull
+        if held:
+            least = table[resistance_row + band]
+            least += ((table[table[FULL_ROW] + band] - least) >> 5) * held >> 7
+            net = net if net > least else least
+        net += pull - push
 
         step = ticks
         if edge - position < 65536:
@@ -190,8 +218,8 @@ def roll(table: Words, track: Words, job: Words) -> int:
     horizon = job[HORIZON]
     segment = job[SEGMENT] - 1
     band = job[BAND]
-    weakening = job[WEAKENING]
-    slopes = TRACK_HEADER + segments + 1
+    weakening = job[WEAKENING] if job[WEAKENING] < WHOLE - job[HELD] else WHOLE - job[HELD]
+    slopes = TRACK_HEADER + segments + 1 + job[SLOPE_SET]
     last_glide = horizon - 1 if horizon <= track[LINE_END] else track[LINE_END]
     status = MOVING
     while status == MOVING:

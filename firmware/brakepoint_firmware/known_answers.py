@@ -60,6 +60,8 @@ def _marches(loops: "Any") -> "list[int]":
             job[kernel.PULL_HIGH], job[kernel.PULL_LOW] = 150, 2222
             job[kernel.EXTRA_TICKS], job[kernel.WEAKENING] = 3000 * case, 600 * (case & 1)
             job[kernel.TILT_PPM], job[kernel.TILT_BEYOND_PPM] = -1500 * case, -9000
+            job[kernel.PUSH], job[kernel.LATE_TICKS] = 7000 * (case & 1), 500 * case
+            job[kernel.SPENT_TICKS], job[kernel.HELD] = 2500 * case, 2500 * (case & 2)
             results.append(loops.build_up(table, track, job))
             if not results[-1]:
                 job[kernel.ENERGY] = loops.energy_of(job[kernel.SPEED], _BITS)
@@ -69,10 +71,14 @@ def _marches(loops: "Any") -> "list[int]":
 
 
 def _edge_cases(loops: "Any") -> "list[int]":
-    """On one slope: stopping in the build-up, running off the table, standing, running away, balanced."""
+    """On one slope: stopping in the build-up, running off the table, standing, running away, balanced.
+
+    The first also meets a horizon.
+    """
     table, results = _table(loops), []
     table[kernel.FULL_ROW] = 15
     for speed, slope_ppm, edge in (
+        (901, -90000, 999),
         (900, 0, 999),
         (45 * _ONE - 9, -90000, 999),
         (0, -900, 999),
@@ -85,6 +91,8 @@ def _edge_cases(loops: "Any") -> "list[int]":
             job[kernel.SPEED], job[kernel.BITS], job[kernel.PULL_HIGH] = speed, _BITS, 256
             job[kernel.BAND] = loops.find(table, kernel.TABLE_HEADER, 3, speed)
             job[kernel.ENERGY], job[kernel.HORIZON] = loops.energy_of(speed, _BITS), kernel.FAR
+            if speed == 901:
+                job[kernel.HORIZON] = 1
             results += [march(table, track, job)] + list(job)
     return results
 

@@ -3,7 +3,7 @@
 from . import tables
 from .compat import Words, const, words
 from .frames import UNKNOWN
-from .margin import UNSURVEYED_PPM, Margin
+from .margin import Margin
 from .predictor import Predictor
 
 ASK_LOAD = const(0)
@@ -43,18 +43,7 @@ def answer(source: tables.Tables, predictor: Predictor, query: Words) -> Words:
         if query[ASK_OVER_MM] != UNKNOWN:
             found[ANSWER_SPEED_MM_S] = predictor.coasting_speed_mm_s(speed_mm_s, query[ASK_OVER_MM])
     elif found[ANSWER_DISTANCE_MM] >= 0:
-        found[ANSWER_SAFE_MM] = _safe_mm(source, predictor, table, query, found[ANSWER_DISTANCE_MM])
+        margin = Margin(predictor)
+        margin.widen(0, 0, 0 if query[ASK_GRADIENT_PPM] == UNKNOWN else -1, 0, 0)
+        found[ANSWER_SAFE_MM] = margin.distance_mm(table, speed_mm_s, end_speed_mm_s, 0)
     return found
-
-
-def _safe_mm(source: tables.Tables, predictor: Predictor, table: Words, query: Words, nominal_mm: int) -> int:
-    margin, is_on_line = Margin(source, predictor), query[ASK_GRADIENT_PPM] == UNKNOWN
-    doubt_ppm = descent_ppm = 0
-    if is_on_line:
-        doubt_ppm = margin.line_doubt_ppm(query[ASK_POSITION_MM], query[ASK_HEADING], nominal_mm)
-    if doubt_ppm >= UNSURVEYED_PPM:
-        climb_ppm = max(predictor.on_line(query[ASK_POSITION_MM], query[ASK_HEADING]), 0)
-        doubt_ppm, descent_ppm = 0, predictor.constants[tables.STEEPEST_DESCENT_PPM] + climb_ppm
-    margin.widen(0, doubt_ppm, 0 if is_on_line else -1, 0)
-    margin.aim(table, query[ASK_SPEED_MM_S], query[ASK_END_SPEED_MM_S], nominal_mm, descent_ppm)
-    return margin.distance_mm(table, query[ASK_SPEED_MM_S], query[ASK_END_SPEED_MM_S])

@@ -28,12 +28,12 @@ _WINDOW_WORDS = const(16)
 ABOUT = const(1)  # JSON, padded with spaces: what the file was built from
 CONSTANTS = const(2)  # load
 FORCES = const(3)  # forces_key()
-TRACK = const(4)  # 0 forward, 1 reverse
-LIMITS = const(5)  # likewise; see route/signs.py
+TRACK = const(4)  # track_key(); where that is missing, its lowest bit
+LIMITS = const(5)  # 0 forward, 1 reverse; see route/signs.py
 TARGETS = const(6)  # likewise
 PLAN = const(7)  # load << 1 | reverse; see route/coasting.py
 SHAPE = const(8)  # see route/matcher.py
-GRADIENT_DOUBT = const(9)  # see margin.py
+GRADIENT_DOUBT = const(9)  # only in the first release's tables; see Predictor
 STOPS = const(16)  # see board/stop_choice.py
 STOP_WORDS = const(6)  # of each stop's record
 
@@ -59,7 +59,16 @@ TIME_SD_MS = const(13)  # of delay and reaction together
 SPEED_SD_MM_S = const(14)
 GRADIENT_SD_PPM = const(15)
 POSITION_SD_MM = const(16)
-CONSTANT_WORDS = const(17)
+# The first release's tables end here.
+REACTION_SD_MS = const(17)
+TRACTION_MM_S2 = const(18)  # the most that full power gives
+POWER_MW_KG = const(19)
+LINE_STEEPEST_PPM = const(20)  # under the train, either way, with its doubts
+CONSTANT_WORDS = const(21)
+
+# For a vehicle that does not declare its traction: a brisk tram's.
+ASSUMED_TRACTION_MM_S2 = const(1300)
+ASSUMED_POWER_MW_KG = const(15000)
 
 
 class TablesError(ValueError):
@@ -68,6 +77,11 @@ class TablesError(ValueError):
 
 def forces_key(load: int, rail: int, mode: int) -> int:
     return load << 16 | rail << 8 | mode
+
+
+def track_key(load: int, is_pushed: int, reverse: int) -> int:
+    """The gradient that a train feels depends on where its mass is, and on which end leads."""
+    return load << 2 | is_pushed << 1 | reverse
 
 
 @viper

@@ -9,10 +9,12 @@ _BASE_M, _BASE_S = 1.0, 1.0  # a shorter step of position is mostly its noise
 _AGREEING = 0.3  # how far a step may differ from the distance run, as a share of it
 _TURNING_MS2 = 1.5  # the hardest that a vehicle is taken to turn round between two samples
 _AFTER_TURN_M = 20.0
-_TURNED_M = 1.0  # positions must go back this far to show a reversal
+_TURNED_M, _EXACT = 1.0, 0.1  # positions must go back this far to show a reversal, and match the distance run
+_TURNED_ROUGHLY_M = 12.0  # or this, where they do not match it and may be wandering
 _CREEPING_MS, _TURNED_CREEPING_M = 0.5, 5.0  # or this, at a speed that may be a standing receiver's noise
 _TURNED_AT_SPEED_M, _TURNED_AT_SPEED_S = 25.0, 4.0  # or this, where the speed shows no halt
 _SAME_PLACE_M = 5.0
+_IN_DOUBT = 0.25  # times the heading; the core gets it as 0
 
 
 class _Compass:
@@ -20,39 +22,49 @@ class _Compass:
 
     def __init__(self, heading: int, time_s: float, position_m: float, speed_ms: float) -> None:
         self.heading = heading  # 0 while unknown
+        self._has_halted = False
+        self._is_exact = True  # so far, each step against the heading has matched the distance run
         self._last = time_s, speed_ms
         self._base = time_s, position_m
         self._run_m = self._since_halt_m = self._against_m = 0.0
 
-    def update(self, time_s: float, position_m: float, speed_ms: float) -> int:
+    def update(self, time_s: float, position_m: float, speed_ms: float) -> float:
         step_s, mean_ms = time_s - self._last[0], (speed_ms + self._last[1]) / 2
         self._last = time_s, speed_ms
         self._run_m += mean_ms * step_s
         if 2 * mean_ms <= _TURNING_MS2 * max(step_s, _BASE_S):
-            self._since_halt_m = 0.0
+            self._since_halt_m, self._has_halted = 0.0, True
             if step_s > STALE_S:
                 self.heading = 0
+        if not speed_ms:
+            self._base, self._run_m = (time_s, position_m), 0.0
         moved_m = position_m - self._base[1]
         if moved_m and not self.heading and abs(abs(moved_m) - self._run_m) < _AGREEING * self._run_m:
             self.heading = 1 if moved_m > 0 else -1
         if moved_m and self._run_m >= _BASE_M and time_s - self._base[0] >= _BASE_S:
             if step_s <= STALE_S and not self.heading:
                 self.heading = 1 if moved_m > 0 else -1
-            self._weigh(min(max(moved_m, -self._run_m), self._run_m), speed_ms)
+            self._weigh(moved_m, speed_ms)
             self._base, self._run_m = (time_s, position_m), 0.0
-        return self.heading
+        is_leaving = speed_ms > _CREEPING_MS and self._since_halt_m < _AFTER_TURN_M and self._has_halted
+        return self.heading * (_IN_DOUBT if is_leaving and self._against_m >= _TURNED_M else 1)
 
     def _weigh(self, moved_m: float, speed_ms: float) -> None:
+        is_exact = abs(abs(moved_m) - self._run_m) < _EXACT * self._run_m
+        self._is_exact = is_exact and (self._is_exact or not self._against_m)
+        moved_m = min(max(moved_m, -self._run_m), self._run_m)
         self._against_m = max(0.0, self._against_m - moved_m * self.heading)
         at_speed_m = max(_TURNED_AT_SPEED_M, _TURNED_AT_SPEED_S * speed_ms)
         after_halt_m = _TURNED_M if speed_ms > _CREEPING_MS else _TURNED_CREEPING_M
+        if self._has_halted and not self._is_exact:
+            after_halt_m = _TURNED_ROUGHLY_M
         if self._against_m >= (after_halt_m if self._since_halt_m < _AFTER_TURN_M else at_speed_m):
             self.heading, self._against_m = -self.heading, 0.0
         self._since_halt_m += self._run_m
 
 
 def places(run: Run, start_m: float | None, heading: int | None) -> tuple[Floats, Floats]:
-    """The position and the heading (1 or -1) at each sample; NaN where unknown.
+    """The position and the heading (1 or -1, less while in doubt) at each sample; NaN where unknown.
 
     With `start_m`, the run's positions may count from anywhere, either way: they are laid out from there.
     """

@@ -55,7 +55,7 @@ def test_a_traceback_leads_back_to_the_source(tmp_path):
     )[-1]
     assert path == "brakepoint_firmware/predictor.py"
     source = (Path(brakepoint_firmware.__file__).parents[1] / path).read_text().split("\n")
-    assert "source.buffer(tables.CONSTANTS)" in source[int(line) - 1]
+    assert "source.buffer(tables.FORCES" in source[int(line) - 1]
 
 
 @needs_unix

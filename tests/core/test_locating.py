@@ -53,7 +53,7 @@ def test_leaving_the_line_is_noticed_and_so_is_coming_back():
         rig.fix_aside_m = aside_m
         rig.run(1)
     assert (rig.faults, isnan(rig.shown(POSITION_MM)), isnan(rig.shown(GRADIENT_PPM))) == (
-        {"off_line"},
+        {"off_line", "no_position"},
         True,
         True,
     )
@@ -70,7 +70,7 @@ def test_a_wrong_start_is_put_right_by_the_fixes():
 def test_running_off_the_end_is_off_the_line():
     rig = located(position_m=59_700)
     assert rig.faults == {"line_ends"}
-    assert rig.run(20).faults == {"off_line"}
+    assert rig.run(20).faults == {"off_line", "no_position"}
 
 
 def test_a_reversal_seen_only_by_fixes_is_taken_as_downhill_until_it_is_sure():
@@ -78,7 +78,9 @@ def test_a_reversal_seen_only_by_fixes_is_taken_as_downhill_until_it_is_sure():
     rig.heading = -1
     unsure_m = rig.run(3, 1.0).shown(frames.SAFE_MM)
     assert unsure_m > 9 / (2 * (0.5 - 0.098)) + 1.5 * 3
-    assert is_right(rig.run(4, 1.0), 2)
+    assert "no_position" in rig.run(5, 1.0).any_faults
+    rig.position_m -= 50  # the head is now the other end
+    assert is_right(rig, 2)
 
 
 def test_without_fixes_it_starts_from_a_chosen_place_and_follows_the_reverser():

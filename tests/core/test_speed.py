@@ -62,12 +62,13 @@ def test_a_slide_that_sets_in_gently_is_caught_by_its_deceleration():
     assert rig.run(2).faults == set()
 
 
-def test_a_slide_that_nothing_measures_is_held_then_unknown_then_believed():
+def test_a_slide_that_nothing_measures_is_held_then_unknown_until_the_wheel_has_come_to_a_stand():
     rig = cruising()
     rig.grip = 0.5
     assert rig.run(14).shown(SPEED_MM_S) == pytest.approx(20, abs=0.1)
     assert rig.run(2).faults == {"wheel_slide", "no_speed"}
-    assert rig.run(15).shown(SPEED_MM_S) == pytest.approx(10, abs=0.1)
+    assert rig.run(60).faults == {"wheel_slide", "no_speed"}
+    assert (rig.run(45, -0.5).faults, rig.shown(SPEED_MM_S)) == (set(), 0)
 
 
 @pytest.mark.parametrize(("gnss", "most_ms"), [(True, 20.1), (False, 23.1)])
@@ -78,7 +79,9 @@ def test_spin_is_not_taken_for_speed(gnss, most_ms):
     assert rig.faults == {"wheel_spin"}
 
 
-@pytest.mark.parametrize(("error_ms", "fault", "shown_ms"), [(-3, "wheel_spin", 20), (3, "wheel_slide", 23)])
+@pytest.mark.parametrize(
+    ("error_ms", "fault", "shown_ms"), [(-1.5, "wheel_spin", 20), (3, "wheel_slide", 23)]
+)
 def test_sources_that_disagree_give_the_higher_speed(error_ms, fault, shown_ms):
     rig = cruising(gnss=True)
     rig.fix_error_ms = error_ms

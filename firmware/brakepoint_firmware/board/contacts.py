@@ -1,13 +1,13 @@
 """The vehicle's contacts: reverser, brake applied and power applied. Each is active low."""
 
 from .. import frames
-from ..compat import TYPE_CHECKING, Words, const
+from ..compat import TYPE_CHECKING, Words
 from ..frames import UNKNOWN
 
 if TYPE_CHECKING:
     from typing import Any
 
-APPLIED_PERMIL = const(500)  # all that one contact can say: applied, by an unknown amount
+APPLIED_PERMIL = frames.APPLIED_PERMIL
 NAMES = ("forward", "backward", "brake", "full_brake", "power", "full_power")
 
 

@@ -4,21 +4,23 @@ from .. import setup as fitted
 from ..compat import Words, const
 from ..fixed import clamp
 from ..frames import NO_GNSS, NO_WHEEL, UNKNOWN, WHEEL_SLIDE, WHEEL_SPIN
-from .fix_speed import FixSpeed
+from .fix_speed import STANDING_NOISE_MM_S, FixSpeed
 from .wheel_speed import WheelSpeed
 
 _LATE_FIX_MS = const(1600)
 _AGREEING_MM_S = const(500)  # and a share of the speed
 _CALM_MS = const(1000)
 _LONGEST_HOLD_MS = const(15000)  # of the speed through a slide that nothing else measures
-_LONGEST_DOUBT_MS = const(30000)  # after this a wheel that turns evenly is believed again
+_LONGEST_SLIP_MS = const(30000)
 _SILENT_MS = const(1400)
 _ROUGH_UM = const(300000)  # a count that is only this close to the truth says less than a fix
 _FIRST_WEIGHT = const(2000)  # weights are sums of speeds, in mm/s
 _SIZED_WEIGHT = const(300000)
 _FULL_WEIGHT = const(3000000)
 _MOST_RESIZE = const(7864)  # 12 %, in 1/65536
-_DRIFT_MM_S2 = const(300)  # how fast the speed may change unseen
+_BRISK_MM_S2 = const(1500)  # no vehicle gains speed faster on a rail where it spins
+_CREEPING_MM_S = const(150)
+_CREEPING_MS = const(2500)  # a standing receiver's noise is not this steady
 
 
 class Speed:
@@ -37,6 +39,8 @@ class Speed:
         "extreme_mm_s",
         "has_recovered",
         "is_dead",
+        "is_fix_low",
+        "moving_ms",
     )
     LEARNED = ("resize", "weight")
 
@@ -55,11 +59,17 @@ class Speed:
         self.slip_ms = self.calm_ms = 0
         self.held_mm_s = self.held_mm_s2 = 0  # as the slip began; UNKNOWN if a fix showed it, not a jolt
         self.extreme_mm_s = self.has_recovered = self.is_dead = 0
+        self.is_fix_low = 0  # a wheel that turned evenly was above the fixes when the two last met
+        self.moving_ms = 0
         # This cycle's results.
         self.faults = 0
         self.doubt_mm_s = 0  # one standard deviation, beyond that of healthy inputs
         self.sample_mm_s = 0  # an unfiltered measurement: its value, age, and the time that it stands for
         self.sample_age_ms = self.sample_ms = 0
+        self.is_moving = False  # beyond a standing receiver's noise
+        self.is_of_fix = False
+        self.measured_mm_s = UNKNOWN  # the speed as last measured, not carried forward,
+        self.measured_age_ms = 0  # and how long it may have changed unseen
 
     def is_sized(self) -> bool:
         """Whether distances are as good as a fix's: no wheel, or one of a known size."""
@@ -67,22 +77,40 @@ class Speed:
 
     def update(self, frame: Words, elapsed_ms: int, hardest_mm_s2: int) -> None:
         fix = self.fix
-        fix.update(frame, elapsed_ms)
+        fix.update(frame, elapsed_ms, hardest_mm_s2)
         self.faults = NO_GNSS if self._has_gnss and fix.sample_mm_s == UNKNOWN else 0
         self.doubt_mm_s = 0
+        self.is_of_fix = True
         if self._has_wheel:
             self.recent_mm_s = max(
                 self.speed_mm_s, self.recent_mm_s - (self.recent_mm_s - self.speed_mm_s >> 3), 0
             )
             self.wheel.update(frame, elapsed_ms, hardest_mm_s2)
-            if self._use_wheel(elapsed_ms):
-                return
-        self.speed_mm_s = fix.speed_mm_s
-        self.acceleration_mm_s2 = fix.trend_mm_s2
+            self.is_of_fix = not self._use_wheel(elapsed_ms)
+        if self.is_of_fix:
+            self._use_fix()
+        else:
+            self.measured_mm_s, self.measured_age_ms = self.speed_mm_s, self.wheel.lag_ms()
+        if self.speed_mm_s != UNKNOWN:
+            noise_mm_s = STANDING_NOISE_MM_S if self.is_of_fix else 0
+            self.moving_ms = min(self.moving_ms + elapsed_ms, _CREEPING_MS)
+            if self.speed_mm_s < _CREEPING_MM_S:
+                self.moving_ms = 0
+            elif self.speed_mm_s > noise_mm_s:
+                self.moving_ms = _CREEPING_MS
+        self.is_moving = self.moving_ms == _CREEPING_MS
+
+    def _use_fix(self) -> None:
+        fix = self.fix
+        self.speed_mm_s, self.acceleration_mm_s2 = fix.speed_mm_s, fix.trend_mm_s2
         self._sample_fix()
-        if fix.age_ms > _LATE_FIX_MS:
-            self.faults |= NO_GNSS if self._has_gnss else 0
-            self.doubt_mm_s += (fix.age_ms - _LATE_FIX_MS) * _DRIFT_MM_S2 // 1000
+        self.measured_mm_s, self.measured_age_ms = fix.sample_mm_s, self.sample_age_ms
+        if self.is_fix_low and not fix.check.is_confirmed:
+            self.speed_mm_s = self.measured_mm_s = UNKNOWN
+            self.sample_ms = 0
+            self.faults |= NO_GNSS
+        elif fix.age_ms > _LATE_FIX_MS and self._has_gnss:
+            self.faults |= NO_GNSS
 
     def _sample_fix(self) -> None:
         fix = self.fix
@@ -138,8 +166,11 @@ class Speed:
             if not self.wheel.is_coarse() or self.slip or self.wheel.is_overdue(fix.sample_mm_s):
                 way = 1 if excess_mm_s > 0 else -1
                 self.doubts = way * (2 if self.doubts * way > 0 else 1)
+                has_jolted = self.wheel.jolt or (self.slip and self.held_mm_s != UNKNOWN)
+                self.is_fix_low |= way > 0 and not fix.check.is_confirmed and not has_jolted
             return
         self.doubts = 0
+        self.is_fix_low &= fix.sample_mm_s < _AGREEING_MM_S
         if fix.sample_mm_s > 2000 and not self.slip and self.wheel.is_following():
             # A running ratio of the two speeds. Creep and timing spoil it under power or brake.
             shift = 0 if abs(acceleration_mm_s2) < 300 else 2
@@ -153,21 +184,26 @@ class Speed:
             if wheel.jolt or abs(self.doubts) == 2:
                 self.slip = wheel.jolt or self.doubts // 2
                 self.held_mm_s = self.recent_mm_s if wheel.jolt and self.speed_mm_s != UNKNOWN else UNKNOWN
-                self.held_mm_s2 = clamp(self.acceleration_mm_s2, -700, 1500)
-                self.extreme_mm_s = UNKNOWN
+                self.held_mm_s2 = clamp(self.acceleration_mm_s2, -700, _BRISK_MM_S2)
+                self.extreme_mm_s = wheel_mm_s
                 self.slip_ms = self.calm_ms = self.has_recovered = 0
             return
-        self.slip_ms = min(self.slip_ms + elapsed_ms, _LONGEST_DOUBT_MS)
+        self.slip_ms = min(self.slip_ms + elapsed_ms, _LONGEST_SLIP_MS)
         self.calm_ms = (
             min(self.calm_ms + elapsed_ms, _CALM_MS) if wheel.is_following() and not wheel.jolt else 0
         )
+        if self.slip > 0 and wheel.jolt < 0 and wheel_mm_s < self._least_mm_s():
+            self.slip = -1  # it fell further than to the vehicle's speed
+            self.held_mm_s, self.held_mm_s2, self.slip_ms = self.recent_mm_s, _BRISK_MM_S2, 0
         if wheel.jolt or (self.slip < 0 and wheel.quiet_ms > _SILENT_MS):
             self.has_recovered = int(wheel.jolt == -self.slip)
-            self.extreme_mm_s = UNKNOWN
-        elif self.calm_ms:
-            if self.extreme_mm_s == UNKNOWN or (wheel_mm_s - self.extreme_mm_s) * self.slip > 0:
-                self.extreme_mm_s = wheel_mm_s
-            self.has_recovered |= abs(wheel_mm_s - self.extreme_mm_s) > 2 * _AGREEING_MM_S
+        if not self.calm_ms or (wheel_mm_s - self.extreme_mm_s) * self.slip > 0:
+            self.extreme_mm_s = wheel_mm_s
+        else:
+            # It has come back faster than a vehicle changes its speed, or has rolled evenly to a stand.
+            self.extreme_mm_s -= self.slip * _BRISK_MM_S2 * elapsed_ms // 1000
+            self.has_recovered |= (self.extreme_mm_s - wheel_mm_s) * self.slip > _AGREEING_MM_S
+        self.has_recovered |= self.calm_ms == _CALM_MS and wheel_mm_s < _AGREEING_MM_S
         if self.fix.speed_mm_s != UNKNOWN:
             is_over = not self.doubts and self.fix.age_ms + self.fix.delay_ms < self.slip_ms
             is_over = is_over and (self.calm_ms == _CALM_MS or self.fix.speed_mm_s < _AGREEING_MM_S)
@@ -177,9 +213,13 @@ class Speed:
         if is_over:
             self.slip = 0
 
+    def _least_mm_s(self) -> int:
+        """What a vehicle whose wheel has spun still runs at."""
+        return (self.recent_mm_s // 2 if self.held_mm_s == UNKNOWN else self.held_mm_s) * 7 // 8
+
     def _looks_recovered(self, wheel_mm_s: int) -> bool:
         """With no fix to ask: the wheel came back, or runs as the vehicle would by now."""
-        if self.has_recovered or self.slip_ms == _LONGEST_DOUBT_MS:
+        if self.has_recovered or (self.slip > 0 and self.slip_ms == _LONGEST_SLIP_MS):
             return True
         expected_mm_s = self.held_mm_s + self.held_mm_s2 * min(self.slip_ms, 3000) // 1000
         return self.held_mm_s != UNKNOWN and abs(wheel_mm_s - expected_mm_s) < _AGREEING_MM_S + abs(
@@ -199,8 +239,9 @@ class Speed:
                 return False
             self.speed_mm_s = wheel_mm_s
         elif self.slip > 0:
-            # No vehicle gains speed faster than 1.5 m/s^2 on a rail where it spins.
-            most_mm_s = wheel_mm_s if held_mm_s == UNKNOWN else held_mm_s + 3 * self.slip_ms // 2
+            most_mm_s = (
+                wheel_mm_s if held_mm_s == UNKNOWN else held_mm_s + _BRISK_MM_S2 * self.slip_ms // 1000
+            )
             self.speed_mm_s = min(wheel_mm_s, most_mm_s)
         elif held_mm_s == UNKNOWN or self.is_dead or self.slip_ms > _LONGEST_HOLD_MS:
             return False

@@ -64,6 +64,10 @@ class WheelSpeed:
         """Whether the pulses are too few, as yet, to follow a change of speed."""
         return self.start_ms != _FOLLOWING or self.edge_mm_s * _COARSE_MS < self._pulse_um
 
+    def lag_ms(self) -> int:
+        """For how long the speed may have been changing without the filter's showing it."""
+        return min(self.quiet_ms + self.blur_um // 1000, _LONGEST_MEMORY_MS)
+
     def is_overdue(self, speed_mm_s: int) -> bool:
         """Whether a vehicle at this speed would have given a pulse by now, even if it has just started."""
         return min(speed_mm_s // 4, self.quiet_ms, 5000) * speed_mm_s > self._pulse_um + 100000

@@ -2,82 +2,141 @@
 
 from .. import frames, tables
 from ..compat import Words, const
+from ..estimate.effort import Effort
+from ..estimate.speed import Speed
 from ..frames import ADVICE, NEVER, UNKNOWN
 from ..margin import Margin
 from ..predictor import Predictor
+from .approach import Approach
 from .coasting import Coasting
-from .lookout import Lookout
-from .signs import Signs
+from .guard import Guard
+from .locator import Locator
+from .lookout import ALARMED, Lookout, needed_mm_s2
+from .permitted import Permitted
+from .signs import FAR_MM, Signs
 
-_OVER_MM_S = const(420)  # 1.5 km/h above the limit; the warning ends at the limit
 _LEAST_SHOWN_MS = const(2000)
+_RAMP_CYCLES = const(5)
 _URGENCY = b"\x00\x01\x02\x04\x03\x05\x00"  # by advice
 
 
 class Adviser:
-    STATE = ("is_overspeed", "lower_ms")
+    STATE = ("lower_ms", "ramp_mm", "ramp_cycles")
 
-    def __init__(self, source: tables.Tables, predictor: Predictor, margin: Margin) -> None:
-        self._predictor = predictor
-        self.signs = Signs(source)
-        self.lookout = Lookout(self.signs, predictor, margin)
-        self.coasting = Coasting(source, self.signs)
-        self.is_overspeed = 0
+    def __init__(
+        self, source: tables.Tables, predictor: Predictor, margin: Margin, speed: Speed, effort: Effort
+    ) -> None:
+        self._predictor, self._margin, self._speed, self._effort = predictor, margin, speed, effort
+        self._approach = approach = Approach(predictor, margin, speed, effort)
+        self.signs = signs = Signs(source, predictor.line_mm)
+        self.lookout = Lookout(signs, approach, effort, predictor.constants[tables.LINE_STEEPEST_PPM])
+        self.guard = Guard(signs, approach, speed)
+        self.permitted = Permitted(signs, predictor, margin, approach)
+        self.coasting = Coasting(source, signs)
         self.lower_ms = 0  # for how long less urgent advice than that shown would have done
+        self.ramp_mm = self.ramp_cycles = 0  # how much longer the stop would be, a warning's time from now
+        # This cycle's results.
+        self.advice = frames.NO_ADVICE  # of the targets and the coasting plan
+        self.signals = UNKNOWN  # of the targets, where they could be weighed
+        self.wanted_mm_s = 0  # at the limit that the alarm is for
 
-    def update(self, output: Words, load: int, elapsed_ms: int) -> None:
-        """Fills in the advice, the limit and the target, from the rest of the output."""
-        speed_mm_s, service_mm = output[frames.SPEED_MM_S], output[frames.SERVICE_MM]
-        output[frames.TARGET_MM] = output[frames.TARGET_SPEED_MM_S] = output[frames.COAST_SPEED_MM_S] = (
-            UNKNOWN
-        )
-        output[frames.LIMIT_MM_S] = self._predictor.constants[tables.MAX_SPEED_MM_S]
-        advice = frames.NO_ADVICE
-        if self._predictor.line_mm:
-            self.coasting.count_time(speed_mm_s, elapsed_ms)
-            if min(output[frames.POSITION_MM], output[frames.HEADING], service_mm) == UNKNOWN:
+    def look_ahead(self, output: Words, locator: Locator, load: int, elapsed_ms: int, run_mm: int) -> None:
+        """Fills in the limit, the permitted speed and the target, right after the safe distance."""
+        predictor, signs, speed_mm_s = self._predictor, self.signs, self._speed.speed_mm_s
+        output[frames.TARGET_MM] = output[frames.TARGET_SPEED_MM_S] = output[frames.TARGET_KIND] = UNKNOWN
+        output[frames.COAST_SPEED_MM_S] = output[frames.LIMIT_MM_S] = output[frames.PERMITTED_MM_S] = UNKNOWN
+        self.advice, self.signals, self.guard.has_passed = frames.NO_ADVICE, UNKNOWN, False
+        if not predictor.line_mm:
+            output[frames.LIMIT_MM_S] = output[frames.PERMITTED_MM_S] = predictor.constants[
+                tables.MAX_SPEED_MM_S
+            ]
+            self.signals = 0
+            return
+        self.coasting.count_time(speed_mm_s, elapsed_ms)
+        signs.count_run(run_mm, speed_mm_s)
+        heading = locator.sure_heading
+        if heading != UNKNOWN:
+            signs.update(
+                locator.position_mm if heading > 0 else predictor.line_mm - locator.position_mm, heading
+            )
+            output[frames.LIMIT_MM_S] = signs.limit_mm_s
+            if signs.is_fresh:
                 self.lookout.forget()
-                self.coasting.forget()
-            else:
-                advice = self._look_ahead(output, load, speed_mm_s)
-        self.is_overspeed = int(
-            speed_mm_s > output[frames.LIMIT_MM_S] + (0 if self.is_overspeed else _OVER_MM_S)
-        )
-        if self.is_overspeed and advice != frames.BRAKE:
-            advice = frames.OVERSPEED
-        if service_mm == UNKNOWN:
-            advice = frames.ADVICE_UNKNOWN
-        elif service_mm == NEVER:
-            advice = frames.CANNOT_STOP
-        self._show(output, advice, elapsed_ms)
+                self.guard.forget()
+        is_blind = heading == UNKNOWN or output[frames.SERVICE_MM] == UNKNOWN
+        if is_blind or signs.is_fresh:
+            self.permitted.forget()
+            self.coasting.forget()
+        if not is_blind:
+            self._approach.slack_mm = locator.slack_mm()
+            self._supervise(output, speed_mm_s)
+            output[frames.PERMITTED_MM_S] = self.permitted.update(run_mm)
+            predictor.relax()
+            self._show_target(output, speed_mm_s)
+            if self.coasting.is_advised(load, speed_mm_s, output[frames.COAST_MM]) and not self.advice:
+                self.advice = frames.COAST
 
-    def _show(self, output: Words, advice: int, elapsed_ms: int) -> None:
+    def _supervise(self, output: Words, speed_mm_s: int) -> None:
+        lookout, guard, safe_mm = self.lookout, self.guard, output[frames.SAFE_MM]
+        warning_mm = speed_mm_s * (self._predictor.constants[tables.PREPARE_MS] // 100) // 10
+        reach_mm = FAR_MM - 1
+        if safe_mm >= 0:
+            # The next chance to warn is a cycle away.
+            reach_mm = safe_mm + max(self._approach.slack_mm - self._margin.further_mm, 0) + speed_mm_s // 10
+            self._look_for_ramp(safe_mm, warning_mm)
+        guard.update(reach_mm, warning_mm + self.ramp_mm)
+        lookout.update(speed_mm_s, min(reach_mm + warning_mm + self.ramp_mm, FAR_MM), warning_mm)
+        self.signals = guard.signals
+        if lookout.verdict == ALARMED and self._speed.is_moving:
+            self.signals |= frames.LIMIT_SIGNAL
+            self.wanted_mm_s = self.signs.speed_mm_s(lookout.target)
+        self.advice = max(guard.advice, min(lookout.verdict, frames.BRAKE))
+
+    def _look_for_ramp(self, safe_mm: int, warning_mm: int) -> None:
+        """A stop that just reaches a steep descent is suddenly far longer, and must still be prepared for."""
+        self.ramp_cycles = (self.ramp_cycles + 1) % _RAMP_CYCLES
+        if self.ramp_cycles == 1:
+            later_mm = self._approach.stop_mm(self._effort.most_mm_s, safe_mm, warning_mm)
+            self.ramp_mm = max(later_mm - safe_mm - warning_mm, 0)
+
+    def _show_target(self, output: Words, speed_mm_s: int) -> None:
+        """Of those that have advice, the one that needs the hardest braking; or else the next."""
+        signs, lookout = self.signs, self.lookout
+        target = signs.next_halt()
+        if not self.advice:
+            first = signs.first
+            while first < target and signs.is_stop(first):  # served
+                first += 1
+            target = min(first, target)
+        elif self.guard.advice < self.advice or (
+            lookout.verdict >= self.advice
+            and lookout.urgency > needed_mm_s2(speed_mm_s, 0, signs.distance_mm(target))
+        ):
+            target = lookout.target
+        if target == signs.count:
+            return
+        distance_mm, coast_mm = max(signs.distance_mm(target), 0), output[frames.COAST_MM]
+        kind = output[frames.TARGET_KIND] = signs.kind(target)
+        output[frames.TARGET_MM] = distance_mm
+        output[frames.TARGET_SPEED_MM_S] = (
+            signs.limit_mm_s if kind == frames.OPEN_END else signs.speed_mm_s(target)
+        )
+        output[frames.COAST_SPEED_MM_S] = 0
+        if not 0 <= coast_mm <= distance_mm:
+            output[frames.COAST_SPEED_MM_S] = self._predictor.coasting_speed_mm_s(speed_mm_s, distance_mm)
+
+    def advise(self, output: Words, elapsed_ms: int) -> None:
+        """Fills in the advice, once the signals are in. It is never milder than the alarm."""
+        advice, signals = self.advice, output[frames.SIGNALS]
+        if signals & frames.TARGET_SIGNALS or (signals & frames.OVERRUN_SIGNAL and self._speed.is_moving):
+            advice = frames.BRAKE
+        if signals & frames.OVERSPEED_SIGNAL and advice != frames.BRAKE:
+            advice = frames.OVERSPEED
+        if signals & frames.RUNAWAY_SIGNAL or output[frames.SERVICE_MM] == NEVER:
+            advice = frames.CANNOT_STOP
+        if output[frames.SPEED_MM_S] == UNKNOWN or (output[frames.SERVICE_MM] == UNKNOWN and not advice):
+            advice = frames.ADVICE_UNKNOWN
         shown = max(output[ADVICE], 0)
         self.lower_ms = self.lower_ms + elapsed_ms if _URGENCY[advice] < _URGENCY[shown] else 0
         if not 0 < self.lower_ms < _LEAST_SHOWN_MS or advice == frames.ADVICE_UNKNOWN:
             output[ADVICE], self.lower_ms = advice, 0
-
-    def _look_ahead(self, output: Words, load: int, speed_mm_s: int) -> int:
-        signs, lookout, heading = self.signs, self.lookout, output[frames.HEADING]
-        if heading != signs.heading:
-            lookout.forget()
-            self.coasting.forget()
-        position_mm = output[frames.POSITION_MM]
-        signs.update(
-            position_mm if heading > 0 else self._predictor.line_mm - position_mm, heading, speed_mm_s
-        )
-        output[frames.LIMIT_MM_S] = signs.limit_mm_s
-        lookout.update(speed_mm_s, output[frames.SAFE_MM])
-        target = max(lookout.target, signs.first)
-        if target < signs.count:
-            distance_mm, coast_mm = signs.distance_mm(target), output[frames.COAST_MM]
-            output[frames.TARGET_MM] = distance_mm
-            output[frames.TARGET_SPEED_MM_S] = signs.speed_mm_s(target)
-            if 0 <= coast_mm <= distance_mm:
-                output[frames.COAST_SPEED_MM_S] = 0
-            else:
-                output[frames.COAST_SPEED_MM_S] = self._predictor.coasting_speed_mm_s(speed_mm_s, distance_mm)
-        elif output[ADVICE] == frames.BRAKE and speed_mm_s and signs.is_at_terminus(self._predictor.line_mm):
-            return frames.BRAKE
-        is_coasting = self.coasting.is_advised(load, speed_mm_s, output[frames.COAST_MM])
-        return lookout.advice or (frames.COAST if is_coasting else frames.NO_ADVICE)

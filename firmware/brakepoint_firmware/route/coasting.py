@@ -46,11 +46,11 @@ class Coasting:
         if key != self._paged:
             plan.turn_to(key)
             self._paged, self._cell_mm, self._cells = key, plan.word(0), plan.word(1)
-        cell = min(signs.place_mm // self._cell_mm, self._cells - 1)
+        cell = min(max(signs.place_mm, 0) // self._cell_mm, self._cells - 1)
         start, schedule = plan.word(PLAN_HEADER + 2 * cell), plan.word(PLAN_HEADER + 2 * cell + 1)
         # A blip of speed at a platform is no departure.
         is_waiting = not self.has_left or (not self.moving_ms and self._is_at_stop())
-        if is_waiting or signs.first > self.stop or signs.served == self.stop:
+        if is_waiting or signs.next_halt() != self.stop:
             self._set_clock(schedule >> 10)
         if self.until_mm <= signs.place_mm and cell != self.cell and start:
             is_up_to_speed = speed_mm_s >= (schedule & 1023) * 115
@@ -65,12 +65,13 @@ class Coasting:
     def _set_clock(self, scheduled: int) -> None:
         """From a stop, the whole running time; from anywhere else, as if on schedule."""
         signs, plan = self._signs, self._plan
-        self.stop = signs.next_stop()
+        self.stop = signs.next_halt()
         self.left_ms = scheduled * TICK_MS
         self.has_left = int(self.moving_ms > 0)
         self.until_mm = 0
-        if self.stop < signs.count and self._is_at_stop():
-            allowed_ms = plan.word(PLAN_HEADER + 2 * self._cells + self.stop) * TICK_MS
+        at = PLAN_HEADER + 2 * self._cells + self.stop
+        if at < plan.length and self._is_at_stop():
+            allowed_ms = plan.word(at) * TICK_MS
             if self.moving_ms < allowed_ms // 4:
                 self.left_ms = allowed_ms - self.moving_ms
 

@@ -5,6 +5,7 @@ The distance run carries the position; fixes only pull it, and only while they m
 
 from .. import tables
 from ..compat import Words, const
+from ..estimate.fix_speed import STALE_MS
 from ..estimate.slope import TURNING_MM_S
 from ..estimate.speed import Speed
 from ..fixed import clamp
@@ -17,10 +18,11 @@ from ..frames import (
     REVERSER,
     UNKNOWN,
 )
+from ..margin import RELIABILITY
+from .compass import Compass
 from .matcher import CORRIDOR_MM, Matcher
 
 _OVERRUN_MM = const(30000)  # past an end, still on the line
-_SHOWS_HEADING_MM = const(8000)
 _AGREEING_MM = const(25000)
 _NOISE_MM = const(4000)
 _FIRST_DOUBT_MM = const(3000)
@@ -28,6 +30,9 @@ _MOST_DOUBT_MM = const(300000)
 _LEFT_MS = const(4000)  # of believable fixes beside the corridor
 _MISPLACED_MS = const(12000)  # of believable fixes somewhere else along the line
 _REVERSING_MM_S = const(3000)
+_BRIDGED_MS = const(10000)  # without a speed
+_UNSEEN_MM_S2 = const(1500)  # how the speed may change meanwhile
+_PULLED_MEMORY_MS = const(30000)
 _LONGEST_MM = const(100000000)
 
 
@@ -38,60 +43,119 @@ class Locator:
         "given_mm",
         "direction",
         "doubt_um",
-        "anchor_mm",
+        "may_turn",
+        "is_pushed",
+        "last_mm_s",
+        "gap_ms",
+        "pulled_mm",
+        "ahead_mm",
+        "is_doubted",
         "since_fix_mm",
         "missed_ms",
         "is_off",
     )
 
-    def __init__(self, source: tables.Tables, line_mm: int, length_mm: int) -> None:
+    def __init__(self, source: tables.Tables, line_mm: int, length_mm: int, is_aboard: int) -> None:
+        """`is_aboard`: the fixes are those of a unit that stays in its cab, and no recording's."""
         self.matcher = Matcher(source)
+        self.compass = Compass()
+        self._is_aboard = is_aboard
         self._line_mm = line_mm
         self._length_mm = length_mm
         self.cab_mm = self.heading = self.given_mm = UNKNOWN
         self.direction = 0  # the last that the reverser or the IMU gave
         self.doubt_um = 0  # one standard deviation, beyond the declared one
-        self.anchor_mm = UNKNOWN  # where fixes last saw it stand, until they have shown which way it left
+        self.may_turn = 0  # fixes have seen it stand, and not yet which way it left
+        self.is_pushed = 0  # the cab trails
+        self.last_mm_s = self.gap_ms = 0
+        self.pulled_mm = 0  # back, by recent fixes
+        self.ahead_mm = 0  # of the position, as the last believable fix was
+        self.is_doubted = 0  # a recording is unsure of its heading
         self.since_fix_mm = self.missed_ms = self.is_off = 0
-        self.position_mm = UNKNOWN  # of the head
+        # This cycle's results.
+        self.position_mm = UNKNOWN  # of the head; it may be a little past an end
+        self.sure_heading = UNKNOWN
 
-    def update(self, frame: Words, speed: Speed, run_mm: int, direction: int) -> None:
-        self._follow_direction(direction, speed.speed_mm_s)
-        if speed.speed_mm_s == UNKNOWN:
-            self._lose()
+    def update(self, frame: Words, speed: Speed, elapsed_ms: int, run_mm: int, direction: int) -> None:
+        speed_mm_s = speed.speed_mm_s
+        self._follow_direction(direction, frame[REVERSER], speed_mm_s)
+        if speed_mm_s == UNKNOWN:
+            self._bridge(elapsed_ms)
         else:
-            self._carry(run_mm, speed.is_sized())
-            if not self._take_given(frame, speed.speed_mm_s) and self.matcher.count:
+            self._carry(run_mm + self._end_gap(speed_mm_s), speed.is_sized())
+            self.pulled_mm -= (self.pulled_mm // 16 * elapsed_ms + 1874) // (_PULLED_MEMORY_MS // 16)
+            if not self._take_given(frame, speed_mm_s) and self.matcher.count:
                 self._use_fixes(frame, speed)
+        if self.doubt_um == 1000 * _MOST_DOUBT_MM:
+            self._lose()
+        self.position_mm = self.sure_heading = UNKNOWN
         if not -_OVERRUN_MM <= self.cab_mm <= self._line_mm + _OVERRUN_MM:
             self.is_off |= self.cab_mm != UNKNOWN
-            self.cab_mm = self.position_mm = UNKNOWN
-        elif self.heading == UNKNOWN and speed.speed_mm_s > _REVERSING_MM_S:
-            self.position_mm = UNKNOWN  # the last fix is well behind, one way or the other
-        else:
-            self.position_mm = clamp(self.cab_mm + self._lead_mm(frame), 0, self._line_mm)
+            self.cab_mm = UNKNOWN
+        elif self.heading != UNKNOWN:
+            self.position_mm = self.cab_mm + self._lead_mm()
+            # Without a halt the train cannot have turned, so one stray fix is no cause for doubt.
+            if self.compass.legs * self.heading >= (0 if self.may_turn else -2) and not self.is_doubted:
+                self.sure_heading = self.heading
+        elif speed_mm_s <= _REVERSING_MM_S:  # faster, the last fix is well behind, one way or the other
+            self.position_mm = self.cab_mm
+
+    def slack_mm(self) -> int:
+        """How much further on the head may be, beyond the declared uncertainty."""
+        return (self.doubt_um // 1000 * RELIABILITY >> 8) + max(self.pulled_mm, self.ahead_mm)
 
     def may_have_turned(self, frame: Words) -> bool:
-        return self.anchor_mm != UNKNOWN and frame[REVERSER] == UNKNOWN
+        return bool(self.may_turn) and frame[REVERSER] == UNKNOWN
 
-    def _lead_mm(self, frame: Words) -> int:
+    def _lead_mm(self) -> int:
         """From the cab to the head, which is at the far end while the vehicle runs backwards."""
-        return self.heading * self._length_mm if frame[REVERSER] == -1 and self.heading != UNKNOWN else 0
+        return self.heading * self._length_mm if self.is_pushed and self.heading != UNKNOWN else 0
 
     def _lose(self) -> None:
-        self.cab_mm = self.heading = self.anchor_mm = UNKNOWN
-        self.missed_ms = 0
+        self.cab_mm = self.heading = UNKNOWN
+        self.missed_ms = self.may_turn = self.doubt_um = self.pulled_mm = self.ahead_mm = self.is_doubted = 0
+        self.compass.forget()
 
-    def _follow_direction(self, direction: int, speed_mm_s: int) -> None:
+    def _follow_direction(self, direction: int, reverser: int, speed_mm_s: int) -> None:
         if direction * self.direction < 0 and self.heading != UNKNOWN and speed_mm_s < _REVERSING_MM_S:
-            self.heading = -self.heading
+            self._turn()
+            self.compass.forget()
         self.direction = direction or self.direction
+        if abs(reverser) == 1:
+            self.is_pushed = int(reverser < 0)
+
+    def _turn(self) -> None:
+        self.heading = -self.heading
+        self.is_pushed ^= self._is_aboard
+        self.pulled_mm = self.ahead_mm = 0
+
+    def _bridge(self, elapsed_ms: int) -> None:
+        """Go on at the last speed for a while."""
+        self.gap_ms = min(self.gap_ms + elapsed_ms, _BRIDGED_MS + 1)
+        if self.gap_ms > _BRIDGED_MS:
+            self._lose()
+        else:
+            self._carry(self.last_mm_s * elapsed_ms // 1000, True)
+
+    def _end_gap(self, speed_mm_s: int) -> int:
+        """What a gap in the speed adds to the distance run, if the speed changed evenly over it."""
+        gap_ms, change_mm_s = self.gap_ms, speed_mm_s - self.last_mm_s
+        self.gap_ms, self.last_mm_s = 0, speed_mm_s
+        if not gap_ms or self.cab_mm == UNKNOWN:
+            return 0
+        # At worst the speed rose and fell again, which adds a t^2 / 4. The last sample was already old.
+        unseen_ds = (gap_ms + STALE_MS) // 100
+        self._doubt(_UNSEEN_MM_S2 * unseen_ds * unseen_ds // 400 * 256 // RELIABILITY * 1000)
+        return change_mm_s * gap_ms // 2000
+
+    def _doubt(self, more_um: int) -> None:
+        self.doubt_um = min(self.doubt_um + more_um, 1000 * _MOST_DOUBT_MM)
 
     def _carry(self, run_mm: int, is_sized: bool) -> None:
         self.since_fix_mm = min(self.since_fix_mm + run_mm, _LONGEST_MM)
         if self.cab_mm != UNKNOWN and self.heading != UNKNOWN:
             self.cab_mm += self.heading * run_mm
-            self.doubt_um = min(self.doubt_um + run_mm * (4 if is_sized else 15), 1000 * _MOST_DOUBT_MM)
+            self._doubt(abs(run_mm) * (4 if is_sized else 15))
 
     def _take_given(self, frame: Words, speed_mm_s: int) -> bool:
         """A recording's own position, or the stop that the driver chose. True if it was new."""
@@ -99,12 +163,14 @@ class Locator:
         self.given_mm = given_mm
         if given_mm == UNKNOWN or not is_new:
             return False
+        heading = self.heading
+        self._lose()
+        self.heading, self.is_doubted = heading, int(frame[GIVEN_HEADING] == 0)
         if abs(frame[GIVEN_HEADING]) == 1:
             self.heading = frame[GIVEN_HEADING]
             given_mm += self.heading * (speed_mm_s * clamp(frame[FIX_AGE_MS], 0, 3000) // 1000)
-        self.cab_mm = given_mm - self._lead_mm(frame)
-        self.anchor_mm = UNKNOWN
-        self.doubt_um = self.is_off = self.missed_ms = 0
+        self.is_pushed, self.is_off = int(frame[REVERSER] == -1), 0
+        self.cab_mm = given_mm - self._lead_mm()
         return True
 
     def _use_fixes(self, frame: Words, speed: Speed) -> None:
@@ -120,49 +186,54 @@ class Locator:
         # A jump, as in a tunnel, shows as a step between fixes that the vehicle did not run.
         slip_mm = abs(matcher.take(latitude, longitude) - self.since_fix_mm)
         is_believable = is_first or slip_mm < _NOISE_MM + self.since_fix_mm // 3
-        self.since_fix_mm = 0
+        run_mm, self.since_fix_mm = self.since_fix_mm, 0
         if self.cab_mm != UNKNOWN:
             late_mm = speed.speed_mm_s * (fix.age_ms + fix.delay_ms) // 1000
-            self._correct(late_mm, speed.speed_mm_s, fix.interval_ms if is_believable else 0)
+            self._correct(run_mm, late_mm, speed.speed_mm_s, fix.interval_ms if is_believable else 0)
         elif is_believable:
             matcher.cursor = 0
 
     def _start_from_match(self) -> None:
         self.is_off = int(self.matcher.off_mm > CORRIDOR_MM)
         if not self.is_off:
-            self.cab_mm = self.anchor_mm = self.matcher.along_mm
-            self.heading = UNKNOWN
+            self._lose()
+            self.cab_mm = self.matcher.along_mm
+            self.compass.take(self.cab_mm, 0, True)
             self.doubt_um = 1000 * _FIRST_DOUBT_MM
 
-    def _correct(self, late_mm: int, speed_mm_s: int, believable_ms: int) -> None:
+    def _correct(self, run_mm: int, late_mm: int, speed_mm_s: int, believable_ms: int) -> None:
         matcher = self.matcher
         matcher.match_near(self.cab_mm)
         if matcher.off_mm > CORRIDOR_MM:
             self._miss(believable_ms, _LEFT_MS)
             return
-        if believable_ms:
-            self._watch_heading(matcher.along_mm, late_mm, speed_mm_s)
+        self._watch_heading(matcher.along_mm, run_mm, late_mm, speed_mm_s < TURNING_MM_S)
         if self.heading == UNKNOWN:
             self.cab_mm = matcher.along_mm
             return
         miss_mm = matcher.along_mm + self.heading * late_mm - self.cab_mm
         doubt_mm = self.doubt_um // 1000
+        if believable_ms:
+            self.ahead_mm = clamp(self.heading * miss_mm, 0, _MOST_DOUBT_MM)
         if abs(miss_mm) > _AGREEING_MM + 4 * doubt_mm:
             self._miss(believable_ms, _MISPLACED_MS)
         elif believable_ms:
             gain = 16 + 48 * doubt_mm // (doubt_mm + _NOISE_MM)  # in 1/64
-            self.cab_mm += clamp(miss_mm * gain >> 6, -_NOISE_MM - doubt_mm, _NOISE_MM + doubt_mm)
+            pull_mm = clamp(miss_mm * gain >> 6, -_NOISE_MM - doubt_mm, _NOISE_MM + doubt_mm)
+            self.cab_mm += pull_mm
+            self.pulled_mm = clamp(self.pulled_mm - self.heading * pull_mm, 0, _MOST_DOUBT_MM)
             self.doubt_um = (self.doubt_um >> 6) * (64 - gain)
             self.missed_ms = 0
 
-    def _watch_heading(self, along_mm: int, late_mm: int, speed_mm_s: int) -> None:
-        if speed_mm_s < TURNING_MM_S:
-            self.anchor_mm = along_mm
-        elif self.anchor_mm != UNKNOWN and abs(along_mm - self.anchor_mm) > _SHOWS_HEADING_MM:
-            heading = 1 if along_mm > self.anchor_mm else -1
-            if heading != self.heading:
-                self.heading, self.cab_mm = heading, along_mm + heading * late_mm
-            self.anchor_mm = UNKNOWN
+    def _watch_heading(self, along_mm: int, run_mm: int, late_mm: int, is_standing: bool) -> None:
+        compass = self.compass
+        compass.take(along_mm, run_mm, is_standing)
+        heading = compass.shown(self.heading)
+        if heading != self.heading:
+            if self.heading != UNKNOWN:
+                self._turn()
+            self.heading, self.cab_mm = heading, along_mm + heading * late_mm
+        self.may_turn = int(is_standing or (self.may_turn and compass.shown(UNKNOWN) != heading))
 
     def _miss(self, believable_ms: int, patience_ms: int) -> None:
         self.missed_ms += believable_ms

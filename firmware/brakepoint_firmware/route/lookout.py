@@ -1,79 +1,106 @@
-"""Watches every lower limit and stop within reach, and says when to prepare and when to brake.
+"""Watches every lower limit within reach: when to prepare, when to brake, and when to sound the alarm.
 
-Each cycle weighs the most pressing target and one other, in turn, so its time is bounded.
+A cycle weighs one limit, so that its time is bounded: the most pressing and each of the others in turn.
 """
 
-from .. import tables
 from ..compat import const
-from ..frames import BRAKE, NO_ADVICE, PREPARE
-from ..margin import Margin
-from ..predictor import Predictor
+from ..estimate.effort import Effort
+from ..frames import BRAKE, LOWER_LIMIT, NO_ADVICE, PREPARE
+from .approach import Approach
 from .signs import Signs
 
+ALARMED = const(4)  # above BRAKE: the advice is to brake, and the alarm must sound
 _NONE = const(-1)
-_FAR_MM = const(500000000)
-_RELEASE_MM = const(10000)  # with half the warning distance again, before advice is taken back
-_SAME_SPEED_MM_S = const(300)
-_MOST_SKIPS = const(8)
+_RELEASE_MM = const(10000)  # with the warning distance, before advice is taken back
+_SAME_SPEED_MM_S = const(280)  # 1 km/h: a driver who would arrive this near the limit is left alone
+_MOST_SKIPS = const(16)
 
 
 class Lookout:
-    STATE = ("target", "advice", "probe")
+    STATE = ("target", "verdict", "urgency", "probe", "is_probing", "probes", "round")
 
-    def __init__(self, signs: Signs, predictor: Predictor, margin: Margin) -> None:
+    def __init__(self, signs: Signs, approach: Approach, effort: Effort, steepest_ppm: int) -> None:
         self._signs = signs
-        self._predictor = predictor
-        self._margin = margin
-        self.probe = self._urgency = 0
+        self._approach = approach
+        self._effort = effort
+        self._steepest_mm_s2 = steepest_ppm // 100
         self.forget()
 
     def forget(self) -> None:
-        self.target = _NONE
-        self.advice = NO_ADVICE
+        self.target = self.probe = _NONE  # the most pressing limit, and the other one last weighed
+        self.verdict = NO_ADVICE
+        self.urgency = self.is_probing = 0
+        self.probes = self.round = 0  # other limits in this round so far, and in the last
 
-    def update(self, speed_mm_s: int, safe_mm: int) -> None:
+    def update(self, speed_mm_s: int, reach_mm: int, warning_mm: int) -> None:
+        """No limit beyond `reach_mm` can need advice."""
         signs = self._signs
-        safe_mm = safe_mm if safe_mm >= 0 else _FAR_MM
-        warning_mm = speed_mm_s * (self._predictor.constants[tables.PREPARE_MS] // 100) // 10
-        advice, urgency = NO_ADVICE, 0
-        if self.target >= signs.first:
-            advice = self._weigh(self.target, speed_mm_s, safe_mm, warning_mm, self.advice)
-            urgency = self._urgency
-        probe = self._next_probe(speed_mm_s, safe_mm + warning_mm)
-        if probe != _NONE:
-            other = self._weigh(probe, speed_mm_s, safe_mm, warning_mm, NO_ADVICE)
-            if other > advice or (other == advice and self._urgency > urgency + (abs(urgency) >> 4)):
-                self.target, advice = probe, other
-        self.advice = advice
-        if advice == NO_ADVICE:
-            self.target = _NONE
+        if self.target < signs.first:
+            self.target, self.verdict = _NONE, NO_ADVICE
+        self.is_probing = int(self.target == _NONE or not self.is_probing)
+        target = self._next_probe(speed_mm_s, reach_mm) if self.is_probing else _NONE
+        if target == _NONE:
+            target = self.target
+        if target == _NONE:
+            return
+        verdict = self._weigh(
+            target, speed_mm_s, warning_mm, self.verdict if target == self.target else NO_ADVICE
+        )
+        urgency = needed_mm_s2(speed_mm_s, signs.speed_mm_s(target), signs.distance_mm(target))
+        if (
+            target == self.target
+            or verdict > self.verdict
+            or (verdict == self.verdict and urgency > self.urgency)
+        ):
+            self.target = target if verdict else _NONE
+            self.verdict, self.urgency = verdict, urgency + (abs(urgency) >> 4)
 
     def _next_probe(self, speed_mm_s: int, reach_mm: int) -> int:
         signs = self._signs
+        has_wrapped = False
         for _ in range(_MOST_SKIPS):
             self.probe = max(self.probe + 1, signs.first)
-            if self.probe >= signs.count or signs.distance_mm(self.probe) > reach_mm:
-                if self.probe == signs.first:
+            if signs.distance_mm(self.probe) >= reach_mm:
+                self.probe, self.round, self.probes = _NONE, self.probes, 0
+                if has_wrapped:
                     break
-                self.probe = _NONE
-            elif self.probe != self.target and signs.speed_mm_s(self.probe) < speed_mm_s:
+                has_wrapped = True
+            elif self.probe != self.target and self._may_be_broken(self.probe, speed_mm_s):
+                self.probes += 1
                 return self.probe
         return _NONE
 
-    def _weigh(self, target: int, speed_mm_s: int, safe_mm: int, warning_mm: int, before: int) -> int:
-        """The advice for one target, given what it was before. Sets its urgency among like advice."""
-        wanted_mm_s, distance_mm = self._signs.speed_mm_s(target), self._signs.distance_mm(target)
-        if speed_mm_s <= wanted_mm_s + (0 if before else _SAME_SPEED_MM_S):
-            return NO_ADVICE
-        if wanted_mm_s:
-            safe_mm = self._margin.distance_mm(self._predictor.service, speed_mm_s, wanted_mm_s)
-        slack_mm = distance_mm - speed_mm_s // 10 - (safe_mm if safe_mm >= 0 else _FAR_MM)
-        if slack_mm <= 0 or (before == BRAKE and slack_mm < warning_mm + _RELEASE_MM):
-            # Of those to brake for, the one that needs the hardest braking.
-            speed_cm_s, wanted_cm_s = speed_mm_s // 10, wanted_mm_s // 10
-            self._urgency = (speed_cm_s * speed_cm_s - wanted_cm_s * wanted_cm_s) // (distance_mm // 1000 + 1)
-            return BRAKE
-        self._urgency = -slack_mm
+    def _may_be_broken(self, target: int, speed_mm_s: int) -> bool:
+        """Whether it is a limit that the power and the line's steepest descent could take the train above."""
+        signs = self._signs
+        gaining_mm_s2 = self._effort.push_mm_s2 + self._steepest_mm_s2
+        is_limit = signs.kind(target) == LOWER_LIMIT
         return (
-            PREPARE if slack_mm < (warning_mm * 3 // 2 + _RELEASE_MM if before else warning_mm) else NO_ADVICE
+            is_limit
+            and needed_mm_s2(speed_mm_s, signs.speed_mm_s(target), signs.distance_mm(target))
+            >= -gaining_mm_s2
         )
+
+    def _weigh(self, target: int, speed_mm_s: int, warning_mm: int, before: int) -> int:
+        approach, signs = self._approach, self._signs
+        wanted_mm_s, distance_mm = signs.speed_mm_s(target), signs.distance_mm(target)
+        is_slow_enough = speed_mm_s <= wanted_mm_s + (0 if before else _SAME_SPEED_MM_S)
+        is_met_as_now = approach.is_met_as_now(distance_mm, wanted_mm_s + _SAME_SPEED_MM_S)
+        if is_slow_enough and is_met_as_now:
+            return NO_ADVICE
+        approach.with_margins(self._effort.most_mm_s, distance_mm, wanted_mm_s)
+        cycles = 1 + (min(self.round, 1) if before else 2 * self.round)  # until this limit's next turn
+        waiting_mm = speed_mm_s * cycles // 10
+        if approach.arrival_mm_s(waiting_mm) > wanted_mm_s:
+            return BRAKE if is_met_as_now or approach.is_met_braking(wanted_mm_s, waiting_mm) else ALARMED
+        if before == PREPARE:
+            warning_mm += warning_mm // 2
+        if approach.arrival_mm_s(warning_mm + (_RELEASE_MM if before else 0)) <= wanted_mm_s:
+            return NO_ADVICE
+        return BRAKE if before >= BRAKE else PREPARE
+
+
+def needed_mm_s2(speed_mm_s: int, wanted_mm_s: int, distance_mm: int) -> int:
+    """The even deceleration that meets a target."""
+    speed_cm_s, wanted_cm_s = speed_mm_s // 10, wanted_mm_s // 10
+    return (speed_cm_s * speed_cm_s - wanted_cm_s * wanted_cm_s) // (max(distance_mm, 0) // 50 + 1)

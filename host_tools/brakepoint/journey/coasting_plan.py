@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..line import Line
-from ..physics.safe import RELIABILITY
+from ..physics.track import RELIABILITY
 from ..physics.train import Train
 from ..run import Floats
 from ..units import KMH

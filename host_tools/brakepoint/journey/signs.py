@@ -59,12 +59,6 @@ def halts(line: Line, reverse: bool) -> list[Halt]:
     return [Halt(line.travelled_m(row.position_m, reverse), row.stop, time_s) for row, time_s in pairs]
 
 
-def targets(train: Train, line: Line, reverse: bool) -> list[tuple[float, float]]:
-    """Each place at which a lower limit begins or, with speed 0, the train stops."""
-    named = (t for t in line_targets(train, line, reverse) if t.name or t.speed_ms)
-    return [(target.place_m, target.speed_ms) for target in named]
-
-
 def line_targets(train: Train, line: Line, reverse: bool) -> list[Target]:
     """In the order in which a train meets them. The last is at the line's end."""
     limits = limits_under_train(train, line, reverse)

@@ -4,44 +4,28 @@ It is the longest stop among all errors of the inputs that together lie RELIABIL
 """
 
 import math
-from statistics import fmean
-
-from brakepoint_firmware import margin
 
 from ..units import KMH
 from .brakes import Mode
 from .motion import Scatter, run_down
-from .track import Track
+from .track import RELIABILITY, Track
 from .train import Train
 
-RELIABILITY = margin.RELIABILITY / 256
 _TOLERANCE_MS = 1e-5
 _PASSES = 2
 _PROBE = 0.5  # standard deviations, for the slopes
-
-
-def is_unsurveyed(track: Track, distance_m: float) -> bool:
-    """Whether the line is too unsure of its gradient, over that distance ahead, to be said to know it."""
-    return track.doubt_permil(distance_m) * 1000 >= margin.UNSURVEYED_PPM
 
 
 def safe_distance_m(
     train: Train, mode: Mode, track: Track, speed_ms: float, end_speed_ms: float = 0.0
 ) -> float | None:
     """None if, with the margins, the vehicle may not slow that far at all."""
-    nominal_m = run_down(train, mode, track, speed_ms, end_speed_ms, tolerance_ms=_TOLERANCE_MS).reached_m
-    if nominal_m is None:
-        return None
     declared, steepest_permil = train.vehicle.declared_uncertainty, train.vehicle.steepest_descent_permil
-    doubt_permil, descent_permil = track.doubt_permil(nominal_m), 0.0
-    if is_unsurveyed(track, nominal_m):
-        # A climb that the line is so unsure of earns nothing.
-        climb_permil = fmean(track.gradient_permil(nominal_m * step / 20) for step in range(21))
-        doubt_permil, descent_permil = 0.0, steepest_permil + max(climb_permil, 0.0)
+    track = track.cautious()
     deviations = (
         declared.brake_percent / 100,
         math.hypot(declared.delay_s, declared.reaction_sd_s),
-        math.hypot(declared.gradient_permil, doubt_permil),
+        declared.gradient_permil,
         declared.speed_kmh * KMH if speed_ms else 0.0,
         declared.position_m if speed_ms and track.profile else 0.0,
     )
@@ -50,9 +34,8 @@ def safe_distance_m(
         weaker, later_s, steeper_permil, faster_ms, further_m = map(
             math.prod, zip(errors, deviations, strict=True)
         )
-        tilt_permil = descent_permil + steeper_permil
-        beyond_permil = max(descent_permil, steepest_permil + track.terms[-1][0]) + steeper_permil
-        scatter = Scatter(declared.reaction_s + later_s, 1 - weaker, -tilt_permil, -beyond_permil)
+        beyond_permil = max(0.0, steepest_permil + track.terms[-1][0]) + steeper_permil
+        scatter = Scatter(declared.reaction_s + later_s, 1 - weaker, -steeper_permil, -beyond_permil)
         motion = run_down(
             train, mode, track, speed_ms + faster_ms, end_speed_ms, math.inf, scatter, _TOLERANCE_MS
         )
@@ -60,7 +43,7 @@ def safe_distance_m(
 
     errors = [0.0] * len(deviations)
     longest_m = here_m = stop_m(errors)
-    for _ in range(_PASSES):
+    for _ in range(_PASSES if math.isfinite(here_m) else 0):
         probes = [[e + _PROBE * (at == moved) for at, e in enumerate(errors)] for moved in range(len(errors))]
         slopes_m = [
             max(stop_m(p) - here_m, 0.0) if sd else 0.0 for p, sd in zip(probes, deviations, strict=True)

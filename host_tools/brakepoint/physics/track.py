@@ -1,16 +1,22 @@
-"""The track as a moving train feels it: gradient and curve resistance, averaged over its length."""
+"""The track as a moving train feels it: gradient and curve resistance, weighted by where its mass is."""
 
 import math
 from bisect import bisect_right
+from collections import defaultdict
 from dataclasses import dataclass, replace
 from typing import Self
 
-from ..line import Line
+from brakepoint_firmware import margin
+
+from ..line import Line, Row
 from .rail import curve_terms, side_permil
 from .train import Train
 
 # Gradient, then the three CurveTerms.
 Terms = tuple[float, float, float, float]
+
+RELIABILITY = margin.RELIABILITY / 256
+UNSURVEYED_SD_PERMIL = margin.UNSURVEYED_PPM / 1000
 
 
 @dataclass(frozen=True)
@@ -27,6 +33,7 @@ class Track:
     line_end_m: float = math.inf
     profile: tuple[tuple[float, float], ...] = ()  # the line's own gradients, each after its start
     doubts_permil: tuple[float, ...] = ()  # and their standard deviations
+    drops_permil: tuple[float, ...] = ()  # at each knot: how much further down those doubts allow it to go
 
     @classmethod
     def even(
@@ -35,35 +42,31 @@ class Track:
         return cls([0.0], [_terms(train, gradient_permil, radius_m, cant_mm)])
 
     @classmethod
-    def along(cls, train: Train, line: Line, reverse: bool = False) -> Self:
-        """Behind the line its first row goes on. Beyond it a descent goes on, but no climb and no curve."""
-        sign = -1 if reverse else 1
+    def along(cls, train: Train, line: Line, reverse: bool = False, is_pushed: bool = False) -> Self:
+        """Behind the line its first row goes on. Beyond it a descent goes on, but no climb and no curve.
+
+        A train that is pushed has the last group of its consist at its head.
+        """
         stretches = line.stretches(reverse)
         starts_m = [start_m for start_m, _ in stretches] + [line.length_m]
-        own = [_terms(train, sign * row.gradient_permil, row.radius_m, row.cant_mm) for _, row in stretches]
-        own.append((min(own[-1][0], 0.0), 0.0, 0.0, 0.0))
-        sums = [[0.0] * 4]
-        for index in range(len(own) - 1):
-            length_m = starts_m[index + 1] - starts_m[index]
-            sums.append([total + term * length_m for total, term in zip(sums[-1], own[index], strict=True)])
-
-        def integral(place_m: float) -> list[float]:
-            index = max(bisect_right(starts_m, place_m) - 1, 0)
-            return [
-                s + term * (place_m - starts_m[index])
-                for s, term in zip(sums[index], own[index], strict=True)
-            ]
-
-        changes_m = [starts_m[index] for index in range(1, len(own)) if own[index] != own[index - 1]]
-        knots_m = sorted({0.0, *changes_m, *(change_m + train.length_m for change_m in changes_m)})
-        means = []
-        for knot_m in knots_m[:-1]:
-            pairs = zip(integral(knot_m), integral(knot_m - train.length_m), strict=True)
-            gradient, fixed, squared, relief = ((head - tail) / train.length_m for head, tail in pairs)
-            means.append((gradient, fixed, squared, relief))
+        own = [_row_terms(train, row, reverse) for _, row in stretches]
+        own.append((min(own[-1][0], 0.0), 0.0, 0.0, 0.0, 0.0))
+        knots_m, means = _under_train(starts_m, own, train.mass_steps(is_pushed))
         profile = tuple((start_m, terms[0]) for start_m, terms in zip(starts_m, own, strict=True))
         doubts = tuple(row.gradient_sd_permil or 0.0 for _, row in [*stretches, stretches[-1]])
-        return cls(knots_m, [*means, own[-1]], 0.0, line.length_m, profile, doubts)
+        drops = tuple(mean[4] for mean in means) if any(doubts) else ()
+        return cls(
+            knots_m, [(a, b, c, d) for a, b, c, d, _ in means], 0.0, line.length_m, profile, doubts, drops
+        )
+
+    def cautious(self) -> Self:
+        """With each stretch as far downhill as its doubt allows."""
+        if not self.drops_permil:
+            return self
+        terms = [
+            (a - drop, b, c, d) for (a, b, c, d), drop in zip(self.terms, self.drops_permil, strict=True)
+        ]
+        return replace(self, terms=terms, drops_permil=())
 
     def at(self, start_m: float) -> Self:
         return replace(self, start_m=start_m)
@@ -93,6 +96,11 @@ class Track:
         rows = [max(bisect_right(self.profile, (place_m, math.inf)) - 1, 0) for place_m in places_m]
         return sum(self.doubts_permil[row] for row in rows) / len(rows)
 
+    def is_unsurveyed(self, distance_m: float) -> bool:
+        """Whether the line, anywhere in that distance ahead, is too unsure of its gradient to know it."""
+        first, last = (bisect_right(self.profile, (self.start_m + m, math.inf)) for m in (0.0, distance_m))
+        return max(self.doubts_permil[max(first - 1, 0) : last], default=0.0) >= UNSURVEYED_SD_PERMIL
+
     def next_knot_m(self, distance_m: float) -> float:
         """Infinite once nothing changes any more."""
         after = bisect_right(self.knots_m, self.start_m + distance_m)
@@ -107,3 +115,40 @@ class Track:
 def _terms(train: Train, gradient_permil: float, radius_m: float, cant_mm: float) -> Terms:
     curve = curve_terms(train.vehicle.curves, radius_m, cant_mm)
     return gradient_permil, curve.fixed_permil, curve.per_speed_squared, curve.cant_relief_permil
+
+
+def _row_terms(train: Train, row: Row, reverse: bool) -> tuple[float, ...]:
+    """Terms, then the drop. Doubt takes a climb's credit away, and never a descent's cost."""
+    gradient_permil, sd_permil = (
+        -row.gradient_permil if reverse else row.gradient_permil,
+        row.gradient_sd_permil,
+    )
+    drop_permil = train.vehicle.steepest_descent_permil
+    if (sd_permil or 0.0) >= UNSURVEYED_SD_PERMIL:
+        gradient_permil = min(gradient_permil, 0.0)
+    else:
+        drop_permil = min(RELIABILITY * (sd_permil or 0.0), drop_permil + max(gradient_permil, 0.0))
+    return *_terms(train, gradient_permil, row.radius_m, row.cant_mm), drop_permil
+
+
+def _under_train(
+    starts_m: list[float], own: list[tuple[float, ...]], mass_steps: list[tuple[float, float]]
+) -> tuple[list[float], list[tuple[float, ...]]]:
+    """The means bend wherever a step in the train's mass per metre meets a change in the line."""
+    bends: dict[float, list[float]] = defaultdict(lambda: [0.0] * len(own[0]))
+    for start_m, before, after in zip(starts_m[1:], own, own[1:], strict=False):
+        for behind_m, step in mass_steps if after != before else ():
+            bend = bends[start_m + behind_m]
+            for term in range(len(bend)):
+                bend[term] += (after[term] - before[term]) * step
+    knots_m, means = [0.0], [own[0]]
+    values, rates = list(own[0]), [0.0] * len(own[0])
+    for knot_m in sorted(bends):
+        values = [value + rate * (knot_m - knots_m[-1]) for value, rate in zip(values, rates, strict=True)]
+        # Without the sums' rounding errors, so that what has ended is exactly nothing.
+        values = [value if abs(value) > 1e-9 else 0.0 for value in values]
+        rates = [r + b if abs(r + b) > 1e-13 else 0.0 for r, b in zip(rates, bends[knot_m], strict=True)]
+        knots_m.append(knot_m)
+        means.append(tuple(values))
+    means[-1] = own[-1]
+    return knots_m, means

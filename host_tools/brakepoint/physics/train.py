@@ -61,6 +61,17 @@ class Train:
     def modes(self) -> dict[str, Mode]:
         return {name: self._mode(name) for name in self.vehicle.mode_names}
 
+    def mass_steps(self, is_pushed: bool = False) -> list[tuple[float, float]]:
+        """Each distance behind the head at which the share of the mass in a metre steps, and by how much."""
+        pieces = [(m.group.length_m * m.group.count, m.mass_kg / m.group.length_m) for m in self.members]
+        pieces = pieces[:: -1 if is_pushed else 1] or [(self.length_m, self.mass_kg / self.length_m)]
+        steps, behind_m, before_kg_m = [], 0.0, 0.0
+        for length_m, kg_m in [*pieces, (0.0, 0.0)]:
+            if kg_m != before_kg_m:
+                steps.append((behind_m, (kg_m - before_kg_m) / self.mass_kg))
+            behind_m, before_kg_m = behind_m + length_m, kg_m
+        return steps
+
     def resistance_n(self, speed_ms: float, powered: bool = False) -> float:
         total_n = 0.0
         for part in self.resistances:

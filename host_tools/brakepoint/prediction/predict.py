@@ -2,7 +2,6 @@
 
 from ..errors import InputError, suggestion
 from ..physics.plausibility import range_warnings, vehicle_warnings
-from ..physics.safe import is_unsurveyed
 from ..physics.track import Track
 from ..physics.train import Train
 from ..vehicle import Vehicle
@@ -57,7 +56,7 @@ def _track_warnings(
 ) -> list[str]:
     stops_m = {name: brake.distance_m for name, brake in brakes.items() if brake.distance_m is not None}
     found = []
-    if any(is_unsurveyed(track, distance_m) for distance_m in stops_m.values()):
+    if any(track.is_unsurveyed(distance_m) for distance_m in stops_m.values()):
         found.append(
             "the line's gradient is as good as unknown here (see its gradient_sd_permil):"
             " rely only on the safe distance, which takes the steepest descent"

@@ -4,9 +4,10 @@ import hashlib
 import math
 from dataclasses import astuple, dataclass
 from functools import lru_cache
+from itertools import product
 from typing import Any
 
-from brakepoint_firmware import tables
+from brakepoint_firmware import kernel, tables
 from brakepoint_firmware.fixed import SMALL_INT_MAX
 
 from .. import __version__
@@ -56,13 +57,29 @@ def build_tables(vehicle: Vehicle, line: Line | None = None, radius_m: float = 0
     trains = [Train(vehicle, load) for load in vehicle.load_names]
     forces = _sample_all(vehicle.model_dump_json(exclude_unset=True), radius_m, line is not None)
     bits, sections, bounds = _choose_scale(forces, trains)
+    tracks = _tracks(trains, line) if line else {}
     if line:
-        for reverse in (False, True):
-            sections[tables.TRACK, int(reverse)] = track_words(Track.along(trains[0], line, reverse))
+        sections |= {(tables.TRACK, key): track_words(track) for key, track in tracks.items()}
         sections |= route_sections(trains, line) | stop_sections(line)
+    steepest_permil = max(
+        (-terms[0] for track in tracks.values() for terms in track.cautious().terms), default=0.0
+    )
     for index, train in enumerate(trains):
-        sections[tables.CONSTANTS, index] = _constants(train, bits)
+        sections[tables.CONSTANTS, index] = _constants(train, bits, steepest_permil)
     return BuiltTables(pack(_about(vehicle, line), sections), vehicle, line, bits, bounds)
+
+
+def _tracks(trains: list[Train], line: Line) -> dict[int, Track]:
+    """The first load's, hauled, and each other whose mass lies differently along the train."""
+
+    def shape(train: Train, is_pushed: bool) -> list[tuple[float, float]]:
+        return [(round(m, 6), round(step * train.length_m, 6)) for m, step in train.mass_steps(is_pushed)]
+
+    return {
+        tables.track_key(load, is_pushed, reverse): Track.along(train, line, reverse, is_pushed)
+        for (load, train), is_pushed, reverse in product(enumerate(trains), (False, True), (False, True))
+        if not (load or is_pushed) or shape(train, is_pushed) != shape(trains[0], False)
+    }
 
 
 @lru_cache(maxsize=8)
@@ -96,7 +113,10 @@ def _choose_scale(forces: dict[int, ForceTable], trains: list[Train]) -> tuple[i
     for bits in _SCALES:
         sections = {(tables.FORCES, key): table.words(bits) for key, table in forces.items()}
         pull_high = max(_pull(train, bits) >> 12 for train in trains)
-        proofs = [intermediate_bounds(words, bits, pull_high) for words in sections.values()]
+        proofs = [
+            intermediate_bounds(words, bits, pull_high, key & 255 == tables.SERVICE)
+            for (_, key), words in sections.items()
+        ]
         bounds = {name: max(proof[name] for proof in proofs) for name in proofs[0]}
         if max(bounds.values()) <= SMALL_INT_MAX:
             return bits, sections, bounds
@@ -109,9 +129,10 @@ def _pull(train: Train, bits: int) -> int:
     return round(train.pull_ms2_per_permil / 1000 * 2.0 ** (bits + 20))
 
 
-def _constants(train: Train, bits: int) -> list[int]:
+def _constants(train: Train, bits: int, line_steepest_permil: float) -> list[int]:
     vehicle = train.vehicle
     declared = vehicle.declared_uncertainty
+    traction_ms2, power_w_kg = _most_traction(train)
     values = {
         tables.SCALE_BITS: bits,
         tables.GRADIENT_PULL_HIGH: _pull(train, bits) >> 12,
@@ -130,8 +151,22 @@ def _constants(train: Train, bits: int) -> list[int]:
         tables.SPEED_SD_MM_S: declared.speed_kmh * KMH * 1000,
         tables.GRADIENT_SD_PPM: declared.gradient_permil * 1000,
         tables.POSITION_SD_MM: declared.position_m * 1000,
+        tables.REACTION_SD_MS: declared.reaction_sd_s * 1000,
+        tables.TRACTION_MM_S2: traction_ms2 * 1000,
+        tables.POWER_MW_KG: power_w_kg * 1000,
+        tables.LINE_STEEPEST_PPM: line_steepest_permil * 1000,
     }
     return [round(values[index]) for index in range(tables.CONSTANT_WORDS)]
+
+
+def _most_traction(train: Train) -> tuple[float, float]:
+    """The acceleration and the power for a kg that full power passes at no speed."""
+    if train.vehicle.traction is None:
+        return tables.ASSUMED_TRACTION_MM_S2 / 1000, tables.ASSUMED_POWER_MW_KG / 1000
+    speeds_ms = [top_speed_ms(train.vehicle) * step / 100 for step in range(101)]
+    pulls = [(train.traction_n(speed_ms) / train.inertia_kg, speed_ms) for speed_ms in speeds_ms]
+    most_ms2 = min(max(pull_ms2 for pull_ms2, _ in pulls), kernel.MOST_PUSH_MM_S2 / 1000)
+    return most_ms2, max(min(pull_ms2, most_ms2) * speed_ms for pull_ms2, speed_ms in pulls)
 
 
 def _hardest_ms2(train: Train) -> float:

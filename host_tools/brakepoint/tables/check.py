@@ -57,7 +57,7 @@ def compare_with_model(built: BuiltTables) -> dict[str, list[Comparison]]:
     vehicle, target = built.vehicle, InProcess(built.content)
     trains = [Train(vehicle, load, rail) for load in vehicle.load_names for rail in RAILS]
     each = max(3, _POINTS // (len(trains) * (1 + len(vehicle.mode_names))))
-    tracks = [Track.along(trains[0], built.line, reverse) for reverse in (False, True)] if built.line else []
+    tracks: dict[tuple[tuple[tuple[float, float], ...], bool], Track] = {}
     points = _spread_points()
     found: dict[str, list[Comparison]] = {"braking": [], "coasting": []}
     for train in trains:
@@ -65,9 +65,10 @@ def compare_with_model(built: BuiltTables) -> dict[str, list[Comparison]]:
             for number, point in enumerate(islice(points, each)):
                 question = _question(built, train, mode, point, on_line=bool(mode) and number % 2 == 1)
                 if question.line:
-                    track = tracks[question.reverse].at(
-                        question.line.travelled_m(question.at_m, question.reverse)
-                    )
+                    key = tuple(train.mass_steps()), question.reverse
+                    if key not in tracks:
+                        tracks[key] = Track.along(train, question.line, question.reverse)
+                    track = tracks[key].at(question.line.travelled_m(question.at_m, question.reverse))
                 else:
                     track = question.track(train)
                 motion = run_down(train, mode, track, question.speed_ms, tolerance_ms=_MODEL_TOLERANCE_MS)

@@ -16,13 +16,14 @@ _SLICE_TICKS = 4096
 _SIDE_FACTOR = 25600  # Astakhov's, at the least radius
 
 
-def intermediate_bounds(table: list[int], bits: int, pull_high: int) -> dict[str, int]:
+def intermediate_bounds(table: list[int], bits: int, pull_high: int, is_service: bool) -> dict[str, int]:
     bands = table[kernel.BAND_COUNT]
     top_speed = table[kernel.TABLE_HEADER + bands]
     top_energy = table[kernel.TABLE_HEADER + 2 * bands + 1]
     strongest = max(abs(word) for word in table[table[kernel.FIRST_ROW] :])
     pull = _STEEPEST_SLOPE_PPM * (pull_high + 1)
-    net = strongest + (pull >> 8) + 1
+    held = strongest * kernel.MOST_HELD // kernel.WHOLE if is_service else strongest
+    net = max(held, (kernel.MOST_PUSH_MM_S2 << bits) // 999) + (pull >> 8) + 1
     return {
         "energy": top_energy,
         "square of the speed's two halves": 2 * (top_speed >> 12) * 4095 + 4095**2,

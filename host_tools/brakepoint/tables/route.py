@@ -5,11 +5,11 @@ from itertools import pairwise
 
 import numpy as np
 
-from brakepoint_firmware import margin, tables
-from brakepoint_firmware.route import coasting, matcher
+from brakepoint_firmware import frames, tables
+from brakepoint_firmware.route import coasting, matcher, signs
 
 from ..journey.coasting_plan import plan_coasting
-from ..journey.signs import limits_under_train, targets
+from ..journey.signs import Target, limits_under_train, line_targets
 from ..line import Line
 from ..physics.train import Train
 from ..run import Floats
@@ -18,6 +18,7 @@ from .container import Sections
 
 _MOST_POINTS = 700  # 8 kB of a board's memory
 _FINEST_OFFSET_M = 1.5
+_MOST_TOLERANCE_M = 100_000.0
 _MOST_TICKS = 2**18 - 1
 
 
@@ -25,20 +26,29 @@ def route_sections(trains: list[Train], line: Line) -> Sections:
     """`trains` are the vehicle's loads."""
     sections: Sections = {}
     for reverse in (False, True):
-        found = targets(trains[0], line, reverse)
+        found = line_targets(trains[0], line, reverse)
         sections[tables.LIMITS, int(reverse)] = _sign_words(limits_under_train(trains[0], line, reverse))
-        sections[tables.TARGETS, int(reverse)] = _sign_words(found)
+        sections[tables.TARGETS, int(reverse)] = _target_words(found)
         for load, train in enumerate(trains):
             sections[tables.PLAN, load << 1 | reverse] = _plan_words(train, line, reverse, found)
     if shape := _shape_words(line):
         sections[tables.SHAPE, 0] = shape
-    if any(row.gradient_sd_permil for row in line.rows):
-        sections[tables.GRADIENT_DOUBT, 0] = _doubt_words(line)
     return sections
 
 
-def _sign_words(signs: list[tuple[float, float]]) -> list[int]:
-    return [len(signs), *(round(1000 * sign[part]) for part in (0, 1) for sign in signs)]
+def _sign_words(pairs: list[tuple[float, float]]) -> list[int]:
+    return [len(pairs), *(round(1000 * pair[part]) for part in (0, 1) for pair in pairs)]
+
+
+def _target_words(found: list[Target]) -> list[int]:
+    """A train that must halt for a later station must halt for this one too, so no tolerance outlasts it."""
+    kinds, latest_m = [], math.inf
+    for target in reversed(found):
+        tolerance_m = min(target.tolerance_m, latest_m - target.place_m, _MOST_TOLERANCE_M)
+        if target.kind == "station":
+            latest_m = target.place_m + tolerance_m
+        kinds.append(round(1000 * tolerance_m) << signs.KIND_BITS | frames.KIND_WORDS.index(target.kind))
+    return _sign_words([(target.place_m, target.speed_ms) for target in found]) + kinds[::-1]
 
 
 def _ticks(times_s: Floats) -> list[int]:
@@ -48,7 +58,7 @@ def _ticks(times_s: Floats) -> list[int]:
     return ticks
 
 
-def _plan_words(train: Train, line: Line, reverse: bool, found: list[tuple[float, float]]) -> list[int]:
+def _plan_words(train: Train, line: Line, reverse: bool, found: list[Target]) -> list[int]:
     plan = plan_coasting(train, line, reverse)
     words = [round(plan.cell_m * 1000), len(plan.speeds_ms)]
     cells = zip(
@@ -61,17 +71,7 @@ def _plan_words(train: Train, line: Line, reverse: bool, found: list[tuple[float
     for least, reach, scheduled, speed_ms in cells:
         words += [least << 12 | reach if least < _MOST_TICKS else 0, scheduled << 10 | int(speed_ms * 8)]
     running = iter(_ticks(np.array(plan.running_times_s)))
-    return words + [0 if speed_ms else next(running) for _, speed_ms in found]
-
-
-def _doubt_words(line: Line) -> list[int]:
-    places_m = np.array([row.position_m for row in line.rows]) - line.start_m
-    doubts_ppm = np.array([1000 * min(row.gradient_sd_permil or 0.0, 100.0) for row in line.rows[:-1]])
-    sums = np.cumsum(np.append(0.0, doubts_ppm * np.diff(places_m)))
-    edges_m = np.append(np.arange(0, line.length_m, margin.DOUBT_CELL_MM / 1000), line.length_m)
-    means_ppm = np.diff(np.interp(edges_m, places_m, sums)) / np.diff(edges_m)
-    words: list[int] = np.cumsum(np.append(0, np.rint(means_ppm))).astype(int).tolist()
-    return words
+    return words + [next(running) if target.name else 0 for target in found]
 
 
 def _shape_words(line: Line) -> list[int]:

@@ -7,32 +7,43 @@ import numpy as np
 from brakepoint_firmware import kernel
 from brakepoint_firmware.predictor import ENDLESS
 
-from ..physics.track import Track
+from ..physics.track import UNSURVEYED_SD_PERMIL, Track
 from .forces import Floats
 
 STEPS_PER_M = 256
 MOST_WORDS = 4600  # 18 kB of a board's memory
 _FINEST_HEIGHT_MM = 0.2
+_FINEST_DROP_MM = 10.0
 _FEWEST_SEGMENTS = 400
 _SEGMENTS_PER_KM = 25
+_STEEPEST_PPM = 180_000  # what the proof allows a descent, which has no curve to add
 
 
 def track_words(track: Track) -> list[int]:
     """The kernel's track."""
     knots_m, terms = np.array(track.knots_m), np.array(track.terms)
+    has_drops = bool(track.drops_permil)
+    terms = np.column_stack([terms, track.drops_permil or np.zeros(len(terms))])
     has_sides = bool(terms[:, 2].any())
     end_m = max(float(knots_m[-1]), track.line_end_m)
     places_m = _places(knots_m, terms, track.line_end_m)
     values = np.column_stack([np.interp(places_m, knots_m, column) for column in terms.T])
     sums = np.cumsum((values[1:] + values[:-1]) / 2 * np.diff(places_m)[:, None], axis=0)
-    sums = np.vstack([np.zeros(4), sums])  # per mille times metres: mm of height
+    sums = np.vstack([np.zeros(5), sums])  # per mille times metres: mm of height
     # The side term counts as it acts at 20 m/s.
     heights_mm = sums[:, 0] + sums[:, 1] + 400 * sums[:, 2]
     wanted = max(_FEWEST_SEGMENTS, round(end_m / 1000 * _SEGMENTS_PER_KM))
-    allowed = min(MOST_WORDS // (3 if has_sides else 2), wanted)
+    allowed = min(MOST_WORDS // (2 + has_sides + has_drops), wanted)
     line_end = int(np.searchsorted(places_m, track.line_end_m))
+
+    def cuts_within(tolerance_mm: float) -> list[int]:
+        found = _cuts(places_m.tolist(), heights_mm.tolist(), tolerance_mm, line_end)
+        if has_drops:
+            found += _cuts(places_m.tolist(), sums[:, 4].tolist(), _FINEST_DROP_MM + tolerance_mm, line_end)
+        return sorted(set(found))
+
     tolerance_mm = _FINEST_HEIGHT_MM
-    while len(cuts := _cuts(places_m.tolist(), heights_mm.tolist(), tolerance_mm, line_end)) > allowed:
+    while len(cuts := cuts_within(tolerance_mm)) > allowed:
         # Where memory is the limit, small steps make the most of it.
         tolerance_mm *= max(1.2, (len(cuts) / wanted) ** 2) if len(cuts) > wanted else 1.1
 
@@ -45,16 +56,24 @@ def track_words(track: Track) -> list[int]:
     header[kernel.SEGMENT_COUNT] = len(edges)
     header[kernel.SIDE_TERMS] = int(has_sides)
     header[kernel.LINE_END] = round(track.line_end_m * STEPS_PER_M)
-    return [*header, *edges.tolist(), ENDLESS, *slopes.tolist(), *(sides.tolist() if has_sides else [])]
+    words = [*header, *edges.tolist(), ENDLESS, *slopes.tolist(), *(sides.tolist() if has_sides else [])]
+    if has_drops:
+        middles_m = (places_m[cuts] + np.append(places_m[cuts[1:]], end_m)) / 2
+        rows = np.searchsorted([start_m for start_m, _ in track.profile], middles_m, "right") - 1
+        is_unsurveyed = np.array(track.doubts_permil)[rows] >= UNSURVEYED_SD_PERMIL
+        lowest_ppm = np.maximum((slopes >> 12) - np.rint(means[:, 4] * 1000).astype(int), -_STEEPEST_PPM)
+        words += (lowest_ppm << 12 | is_unsurveyed).tolist()
+    return words
 
 
 def _places(knots_m: Floats, terms: Floats, line_end_m: float) -> Floats:
     """The knots, and enough places between them to follow each parabola of height."""
-    slopes_permil = terms[:, 0] + terms[:, 1] + 400 * terms[:, 2]
+    changes = np.diff(terms, axis=0)
+    bends_permil = np.maximum(abs(changes[:, 0] + changes[:, 1] + 400 * changes[:, 2]), abs(changes[:, 4]))
     places_m = [np.array([knots_m[-1], line_end_m])]
     for index in range(len(knots_m) - 1):
         length_m = knots_m[index + 1] - knots_m[index]
-        sag_mm = abs(slopes_permil[index + 1] - slopes_permil[index]) * length_m / 8
+        sag_mm = bends_permil[index] * length_m / 8
         count = max(1, min(math.ceil(math.sqrt(2 * sag_mm / _FINEST_HEIGHT_MM)), math.ceil(length_m / 2)))
         places_m.append(knots_m[index] + length_m * np.arange(count) / count)
     found: Floats = np.unique(np.rint(np.concatenate(places_m) * STEPS_PER_M)) / STEPS_PER_M

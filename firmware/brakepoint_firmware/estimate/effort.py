@@ -1,0 +1,127 @@
+"""What the driver is doing: how hard the power pushes, and how much of the brake acts.
+
+Both follow from the acceleration, less what the track and the resistance would give alone. So holding the
+speed is power on a climb, and braking on a descent. The handles' contacts tell sooner.
+"""
+
+from .. import tables
+from ..compat import Words, const
+from ..frames import APPLIED_PERMIL, BRAKE_PERMIL, TRACTION_PERMIL, UNKNOWN
+from ..kernel import MOST_HELD, MOST_PUSH_MM_S2
+from ..predictor import PPM_A_MM_S2, Predictor
+from .speed import Speed
+
+_CHORD_MS = const(800)  # an acceleration is taken over one to two of these
+_SHOWS_MS = const(2500)  # by when a change of handle shows in the acceleration
+_OVERDUE_MS = const(1250)  # an older fix may hide full power for longer than a change of handle is allowed
+_NOISE_MM_S2 = const(80)  # less than this is no braking, nor power that a contact has missed
+_MOST_POWER_MW_KG = const(25000)  # a steeper rise is noise
+_MOVED_PERMIL = const(50)
+_LONG_AGO_MS = const(120000)
+
+
+class Effort:
+    STATE = (
+        "older_mm_s",
+        "older_ms",
+        "newer_mm_s",
+        "newer_ms",
+        "is_of_fix",
+        "rising_mm_s2",
+        "is_blind",
+        "power_permil",
+        "power_ms",
+        "brake_permil",
+        "brake_ms",
+    )
+
+    def __init__(self, predictor: Predictor, speed: Speed) -> None:
+        self._predictor = predictor
+        self._speed = speed
+        self.older_mm_s = self.newer_mm_s = UNKNOWN  # two earlier speeds, and their ages
+        self.older_ms = self.newer_ms = self.is_of_fix = self.rising_mm_s2 = 0
+        self.is_blind = 0  # the speed was lost, and has not shown an acceleration since
+        self.power_permil = self.power_ms = 0  # the power handle, and for how long it has been so
+        self.brake_permil = self.brake_ms = 0  # likewise the brake handle, at least
+        # This cycle's results.
+        self.push_mm_s2 = 0
+        self.held = 0  # the share of the full service brake that is seen to act, in 1/4096
+        self.most_push_mm_s2 = self.most_mm_s = 0  # for the safe distance: with all that may be unseen
+
+    def follow(self, frame: Words, elapsed_ms: int) -> None:
+        """Every cycle."""
+        power_permil, brake_permil = frame[TRACTION_PERMIL], min(max(frame[BRAKE_PERMIL], 0), 1000)
+        self.power_ms = (
+            min(self.power_ms + elapsed_ms, _LONG_AGO_MS) if power_permil == self.power_permil else 0
+        )
+        self.power_permil = power_permil
+        self.brake_ms = min(self.brake_ms + elapsed_ms, _LONG_AGO_MS)
+        if brake_permil > self.brake_permil + _MOVED_PERMIL:
+            self.brake_permil, self.brake_ms = brake_permil, 0
+        self.brake_permil = min(self.brake_permil, brake_permil)
+        self._follow_speed(elapsed_ms)
+
+    def _follow_speed(self, elapsed_ms: int) -> None:
+        speed = self._speed
+        self.older_ms += elapsed_ms
+        self.newer_ms += elapsed_ms
+        if speed.speed_mm_s == UNKNOWN or speed.is_of_fix != self.is_of_fix:
+            self.is_blind |= self.newer_mm_s != UNKNOWN and speed.speed_mm_s == UNKNOWN
+            self.older_mm_s = self.newer_mm_s = UNKNOWN
+            self.older_ms = self.newer_ms = 0
+            self.is_of_fix = int(speed.is_of_fix)
+        if speed.speed_mm_s == UNKNOWN:
+            self.rising_mm_s2 = 0
+        elif speed.sample_ms or not speed.is_of_fix or self.newer_mm_s == UNKNOWN:
+            age_ms = speed.measured_age_ms if speed.is_of_fix else 0
+            if self.newer_mm_s == UNKNOWN or self.newer_ms - age_ms >= _CHORD_MS:
+                self.older_mm_s, self.older_ms = self.newer_mm_s, self.newer_ms
+                self.newer_mm_s, self.newer_ms = speed.measured_mm_s, age_ms
+            if self.older_mm_s != UNKNOWN:
+                span_ms = max(self.older_ms - age_ms, _CHORD_MS)
+                self.rising_mm_s2 = (speed.measured_mm_s - self.older_mm_s) * 1000 // span_ms
+                self.is_blind = 0
+
+    def weigh(self, frame: Words, descent_ppm: int) -> None:
+        """With a speed, and the predictor on its track. That may fall by `descent_ppm` more."""
+        speed, predictor = self._speed, self._predictor
+        speed_mm_s, declared = speed.speed_mm_s, predictor.constants
+        drag_mm_s2, descent_mm_s2 = predictor.drag_mm_s2(speed_mm_s), descent_ppm // PPM_A_MM_S2
+        rising_mm_s2 = self.rising_mm_s2
+        if not speed.is_of_fix:
+            rising_mm_s2 = max(rising_mm_s2, speed.acceleration_mm_s2)
+        effort_mm_s2 = rising_mm_s2 + drag_mm_s2 if speed_mm_s else 0
+        self.held = self._held(frame[BRAKE_PERMIL], -effort_mm_s2)
+        if self.power_permil == 0:
+            effort_mm_s2 -= _NOISE_MM_S2
+        effort_mm_s2 = min(effort_mm_s2, MOST_PUSH_MM_S2, _MOST_POWER_MW_KG * 1000 // (speed_mm_s + 1))
+
+        full_mm_s2 = declared[tables.POWER_MW_KG] * 1000 // (speed_mm_s + 1)
+        full_mm_s2 = min(full_mm_s2, declared[tables.TRACTION_MM_S2])
+        told_mm_s2 = full_mm_s2 * min(max(self.power_permil, 0), 1000) // 1000
+        if self.power_permil == APPLIED_PERMIL:
+            told_mm_s2 = full_mm_s2 if self.power_ms < _SHOWS_MS else 0
+        self.push_mm_s2 = max(effort_mm_s2, told_mm_s2)
+        if self.power_permil and (self.is_blind or (speed.is_of_fix and speed.fix.age_ms > _OVERDUE_MS)):
+            told_mm_s2 = full_mm_s2
+        self.most_push_mm_s2 = max(effort_mm_s2 - descent_mm_s2, told_mm_s2)
+
+        # A fall of the speed since it was measured earns nothing: the driver may have let go.
+        unseen_mm_s2 = self.most_push_mm_s2 + descent_mm_s2 - drag_mm_s2
+        unseen_mm_s = unseen_mm_s2 * speed.measured_age_ms // 1000 if speed_mm_s or told_mm_s2 else 0
+        self.most_mm_s = max(speed_mm_s, speed.measured_mm_s + max(unseen_mm_s, 0))
+
+    def _held(self, handle_permil: int, braking_mm_s2: int) -> int:
+        speed, predictor = self._speed, self._predictor
+        if braking_mm_s2 < _NOISE_MM_S2 or speed.slip or handle_permil == 0:
+            return 0
+        brake_mm_s2 = predictor.brake_mm_s2(predictor.service, speed.speed_mm_s)
+        held = min((min(braking_mm_s2, 10000) << 12) // (brake_mm_s2 + 1), MOST_HELD)
+        # A handle that has been eased tells of it before the speed does.
+        is_eased = 0 < handle_permil < 1000 and handle_permil != APPLIED_PERMIL
+        return min(held, handle_permil * 5) if is_eased else held
+
+    def commanded_permil(self) -> int:
+        """What the brake handle is known to ask for, while that cannot all be seen yet."""
+        is_seen = self.brake_ms > 2 * self._predictor.constants[tables.BUILD_UP_MS] + _SHOWS_MS
+        return 0 if is_seen or self.brake_permil == APPLIED_PERMIL else self.brake_permil

@@ -1,0 +1,77 @@
+"""Watches the next stop and the next boundary: when to prepare, to brake, and to sound the alarm."""
+
+from .. import frames
+from ..compat import const
+from ..estimate.speed import Speed
+from ..frames import BRAKE, NO_ADVICE, PREPARE
+from .approach import Approach
+from .signs import Signs
+
+_RELEASE_MM = const(10000)  # with the warning distance, before advice is taken back
+_STATION_EARLY_MS = const(300)  # a cycle, and the speed's own lag
+_STATION_RELEASE_MS = const(500)
+_TABLE_ERROR_MM = const(500)  # and a share of the distance
+_TABLE_ERROR_PARTS = const(200)
+_BACK_MM = const(5000)  # put back this far before a boundary, the train had not passed it
+
+
+class Guard:
+    STATE = ("target", "advice", "signals")
+
+    def __init__(self, signs: Signs, approach: Approach, speed: Speed) -> None:
+        self._signs = signs
+        self._approach = approach
+        self._speed = speed
+        self.has_passed = False  # a boundary, in this cycle
+        self.forget()
+
+    def forget(self) -> None:
+        self.target = -1
+        self.advice = NO_ADVICE
+        self.signals = 0
+
+    def update(self, reach_mm: int, warning_mm: int) -> None:
+        """`reach_mm` is how far the head may get, were the driver to let go now, react, and brake."""
+        signs, is_moving = self._signs, self._speed.is_moving
+        signals = self.signals & frames.OVERRUN_SIGNAL
+        boundary_mm = signs.distance_mm(signs.boundary)
+        if is_moving and boundary_mm <= reach_mm + self._release_mm(frames.BOUNDARY_SIGNAL):
+            signals |= frames.BOUNDARY_SIGNAL
+            if boundary_mm < 0:
+                signals |= frames.OVERRUN_SIGNAL
+                signs.floor_mm = signs.place_mm + boundary_mm - _BACK_MM
+                signs.boundary += 1
+                self.has_passed = True
+        if is_moving and self._misses_station(reach_mm):
+            signals |= frames.STATION_SIGNAL
+        if signs.kind(signs.count - 1) == frames.OPEN_END and is_moving:
+            is_near = signs.distance_mm(signs.count - 1) < reach_mm + warning_mm
+            signals |= frames.OPEN_END_SIGNAL if is_near else 0
+        self.signals = signals
+        self._advise(reach_mm, warning_mm)
+
+    def _release_mm(self, signal: int) -> int:
+        return self._speed.speed_mm_s // 4 if self.signals & signal else 0
+
+    def _misses_station(self, reach_mm: int) -> bool:
+        signs, approach = self._signs, self._approach
+        room_mm = signs.distance_mm(signs.station) + signs.tolerance_mm(signs.station)
+        room_mm -= _TABLE_ERROR_MM + room_mm // _TABLE_ERROR_PARTS
+        if signs.station == signs.count or room_mm > 2 * reach_mm:
+            return False
+        is_on = self.signals & frames.STATION_SIGNAL
+        approach.without_margins(room_mm, _STATION_EARLY_MS + (_STATION_RELEASE_MS if is_on else 0))
+        return not approach.is_met_braking(0, 0)
+
+    def _advise(self, reach_mm: int, warning_mm: int) -> None:
+        signs = self._signs
+        target = signs.next_halt()
+        before = self.advice if target == self.target else NO_ADVICE
+        slack_mm = signs.distance_mm(target) - reach_mm
+        self.target, self.advice = target, NO_ADVICE
+        if target == signs.count or not self._speed.is_moving:
+            return
+        if slack_mm <= 0 or (before == BRAKE and slack_mm < warning_mm + _RELEASE_MM):
+            self.advice = BRAKE
+        elif slack_mm < (warning_mm * 3 // 2 + _RELEASE_MM if before else warning_mm):
+            self.advice = PREPARE
