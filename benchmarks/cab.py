@@ -72,18 +72,20 @@ def instructions(statement: str, rows: np.ndarray) -> int:
 
 
 def frames_at_speed(fix_hz: int, all_change: bool) -> np.ndarray:
-    """Either three distances change in each cycle, or every field does, at its widest."""
+    """Either the distances change in each cycle, or every field does, at its widest."""
     outputs = np.tile(np.array(frames.blank_output()), (CYCLES, 1))
-    outputs[:, [frames.SPEED_MM_S, frames.GRADIENT_PPM, frames.FAULTS]] = 30_000, 5000, 0
-    lengths = [frames.SERVICE_MM, frames.EMERGENCY_MM, frames.COAST_MM]
+    speeds = [frames.SPEED_MM_S, frames.PERMITTED_MM_S, frames.LIMIT_MM_S, frames.TARGET_SPEED_MM_S]
+    lengths = [frames.SERVICE_MM, frames.EMERGENCY_MM, frames.SAFE_MM, frames.COAST_MM, frames.TARGET_MM]
     steps = np.arange(CYCLES)[:, None]
-    outputs[:, lengths] = 700_000 - 3000 * steps
+    outputs[:, speeds], outputs[:, lengths] = 30_000, 700_000 - 3000 * steps
+    outputs[:, [frames.GRADIENT_PPM, frames.FAULTS, frames.SIGNALS, frames.TARGET_KIND]] = 5000, 0, 0, 0
     if all_change:
-        outputs[:, [*lengths, frames.EXPECTED_STOP_MM, frames.TARGET_MM]] = 20_000_000 - 3000 * steps
-        outputs[
-            :, [frames.SPEED_MM_S, frames.LIMIT_MM_S, frames.TARGET_SPEED_MM_S, frames.COAST_SPEED_MM_S]
-        ] = 50_000
-        outputs[:, frames.FAULTS] = frames.LOG_FAULT + 2 * steps[:, 0]
+        outputs[:, [*lengths, frames.EXPECTED_STOP_MM]] = 20_000_000 - 3000 * steps
+        outputs[:, [frames.TARGET_MM]] -= steps % 2 * 9_000_000
+        outputs[:, [*speeds, frames.COAST_SPEED_MM_S, frames.GRADIENT_PPM]] = 50_000 + steps % 2 * 1000
+        outputs[:, [frames.ADVICE]] = frames.COAST + steps % 2
+        outputs[:, [frames.FAULTS]] = frames.NO_GNSS << steps % 2
+        outputs[:, [frames.SIGNALS]] = frames.WEAK_BRAKES_SIGNAL << steps % 2
     return np.hstack([noisy_frames(120, fix_hz=fix_hz)[-CYCLES:], outputs])
 
 

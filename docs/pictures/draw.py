@@ -5,7 +5,7 @@ from pathlib import Path
 
 from brakepoint_firmware import frames
 from brakepoint_firmware.board.pins import DEFAULT_PINS
-from brakepoint_firmware.cab.screen import NO_BANNER, UNDER_TEST
+from brakepoint_firmware.cab.screen import LOAD_SET, OVERRUN, UNDER_TEST
 from brakepoint_sim.screen_pictures import screen_pages, screen_svg
 
 DOCS = Path(__file__).parents[1]
@@ -13,6 +13,7 @@ BOARDS = {"pico": "Pico", "pico2": "Pico 2", "esp32": "ESP32", "esp32s3": "ESP32
 
 _RUNNING = {
     "SPEED_MM_S": 22_200,
+    "PERMITTED_MM_S": 25_000,
     "GRADIENT_PPM": -8_000,
     "SERVICE_MM": 384_200,
     "SAFE_MM": 467_100,
@@ -20,24 +21,24 @@ _RUNNING = {
     "EMERGENCY_MM": 251_600,
     "COAST_MM": frames.NEVER,
 }
-_ADVISED = _RUNNING | {"TARGET_MM": 460_000, "TARGET_SPEED_MM_S": 0}
-_CLIMBING = {"GRADIENT_PPM": 3_000, "COAST_MM": 4_150_000, "COAST_SPEED_MM_S": 18_000, "TARGET_MM": 1_350_000}
-_RUNAWAY = dict.fromkeys(("SERVICE_MM", "SAFE_MM"), frames.NEVER) | {"GRADIENT_PPM": -95_000}
-SCREENS = {
-    "running": (_ADVISED | {"TARGET_MM": 1_240_000}, False, NO_BANNER),
-    "brake": (_ADVISED | {"ADVICE": frames.BRAKE, "EXPECTED_STOP_MM": 455_000}, False, NO_BANNER),
-    "imperial": (
-        _ADVISED | _CLIMBING | {"ADVICE": frames.COAST, "TARGET_SPEED_MM_S": 17_880},
-        True,
-        NO_BANNER,
-    ),
-    "no-speed": ({"FAULTS": frames.NO_SPEED | frames.NO_GNSS}, False, NO_BANNER),
-    "cannot-stop": (
-        _RUNNING | _RUNAWAY | {"ADVICE": frames.CANNOT_STOP, "EMERGENCY_MM": 1_902_000},
-        False,
-        NO_BANNER,
-    ),
-    "under-test": (_RUNNING | {"FAULTS": frames.WHEEL_SLIDE}, False, UNDER_TEST),
+_STATION = _RUNNING | {"TARGET_MM": 1_240_000, "TARGET_KIND": frames.STATION}
+_BOUNDARY = _RUNNING | {"TARGET_KIND": frames.BOUNDARY, "ADVICE": frames.BRAKE}
+_LIMIT = _STATION | {"TARGET_KIND": frames.LOWER_LIMIT, "TARGET_SPEED_MM_S": 17_880}
+_UNSAFE = _RUNNING | {"SAFE_MM": frames.NEVER}
+# Output words, and in lower case the arguments of `screen_pages`.
+SCREENS: dict[str, dict[str, int]] = {
+    "running": _STATION,
+    "brake": _BOUNDARY | {"TARGET_MM": 440_000, "PERMITTED_MM_S": 21_500},
+    "imperial": _LIMIT | {"ADVICE": frames.COAST, "imperial": True},
+    "details": _STATION | {"COAST_MM": 4_150_000, "COAST_SPEED_MM_S": 18_000, "details": True},
+    "no-speed": {"FAULTS": frames.NO_SPEED | frames.NO_GNSS},
+    "no-safe-distance": _UNSAFE | {"SPEED_MM_S": 8_400, "PERMITTED_MM_S": 11_112, "SAFE_BELOW_MM_S": 5_900},
+    "cannot-stop": _UNSAFE | {"ADVICE": frames.CANNOT_STOP, "SAFE_BELOW_MM_S": 0, "PERMITTED_MM_S": 0},
+    "overrun": _BOUNDARY
+    | {"SPEED_MM_S": 3_000, "PERMITTED_MM_S": 0, "TARGET_MM": 0, "SAFE_MM": 17_000, "banner": OVERRUN},
+    "load-set": _STATION | {"SPEED_MM_S": 0, "SAFE_MM": 0, "banner": LOAD_SET},
+    "under-test": _LIMIT
+    | {"SPEED_MM_S": 29_000, "SAFE_MM": 760_000, "ADVICE": frames.OVERSPEED, "banner": UNDER_TEST},
 }
 
 # For each part: the stage between it and the board, and its pins with the part's own name for them.
@@ -60,13 +61,16 @@ PARTS = (
 _ROW = 24
 
 
-def screen(name: str) -> str:
-    words, imperial, banner = SCREENS[name]
+def pages(words: dict[str, int]) -> bytes:
     output = frames.blank_output()
-    for word, value in words.items():
-        output[getattr(frames, word)] = value
-    pages = screen_pages(frames.blank_input(), output, imperial, ["laden"], banner)
-    return screen_svg(pages, f"The cab's screen: {name.replace('-', ' ')}")
+    for word in filter(str.isupper, words):
+        output[getattr(frames, word)] = words[word]
+    imperial, details = "imperial" in words, "details" in words
+    return screen_pages(frames.blank_input(), output, imperial, ["laden"], words.get("banner", 0), details)
+
+
+def screen(name: str) -> str:
+    return screen_svg(pages(SCREENS[name]), f"The cab's screen: {name.replace('-', ' ')}")
 
 
 def _box(x: int, y: int, width: int, rows: int, fill: str) -> str:

@@ -7,6 +7,7 @@ from html import escape
 import numpy as np
 from numpy.typing import NDArray
 
+from brakepoint.tables.screen_names import shown_loads
 from brakepoint_firmware.cab.screen import NO_BANNER, PAGES, WIDTH, Screen
 
 from .ride import Ride
@@ -21,16 +22,17 @@ def screen_pages(
     imperial: bool = False,
     load_names: Sequence[str] = (),
     banner: int = NO_BANNER,
+    details: bool = False,
 ) -> bytes:
-    """The 1024 bytes that the unit sends to its display for a pair of frames."""
-    screen = Screen(imperial, list(load_names))
-    screen.draw(array("i", frame), array("i", output), banner)
+    """The 1024 bytes that the unit sends to its display for a pair of frames; `details` is page two."""
+    screen = Screen(imperial, shown_loads(load_names))
+    screen.draw(array("i", frame), array("i", output), banner, details)
     return bytes(screen.pages)
 
 
 def ride_pages(ride: Ride, cycles: Iterable[int], imperial: bool = False) -> Iterator[bytes]:
     """The same for chosen cycles of a ride, in any order, and far faster than one by one."""
-    screen = Screen(imperial, list(ride.vehicle.load_names))
+    screen = Screen(imperial, shown_loads(ride.vehicle.load_names))
     for cycle in cycles:
         screen.draw(ride.inputs[cycle].tolist(), ride.outputs[cycle].tolist())
         yield bytes(screen.pages)

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from brakepoint.settings import parse_settings
+from brakepoint.tables.screen_names import shown_loads
 from brakepoint_firmware import frames
 from brakepoint_firmware.cab.screen import Screen
 from brakepoint_sim.ride import fault_words
@@ -82,7 +83,7 @@ def message(*lines):
 
 def shows_its_numbers(ride):
     """Each page on the glass is the firmware's own drawing of the last cycle, or of the one before."""
-    screen, drawn = Screen(False, ride.scenario.vehicle.load_names), []
+    screen, drawn = Screen(False, shown_loads(ride.scenario.vehicle.load_names)), []
     for cycle in (-2, -1):
         screen.draw(ride.inputs[cycle].tolist(), ride.ride.outputs[cycle].tolist())
         drawn.append(np.array(screen.pages).reshape(8, 128))

@@ -1,5 +1,7 @@
 """The shipped main.py on the fake board: start, buttons, memory, and every way out of the loop."""
 
+from pathlib import Path
+
 import numpy as np
 import pytest
 
@@ -15,6 +17,7 @@ from board.riding import (
 )
 from brakepoint.log import read_log
 from brakepoint.settings import parse_settings, settings_file
+from brakepoint.vehicle import load_vehicle
 from brakepoint_firmware import frames
 from brakepoint_firmware.log.layout import KEPT_SUFFIX
 from brakepoint_sim.fake_board import FakeBoard
@@ -107,6 +110,14 @@ def test_buttons_choose_load_and_rail_which_outlive_a_restart(tmp_path):
     third = simulate(cruise(duration_s=8), tmp_path)
     assert "learned damaged" in third.board.usb.text.decode()
     assert_right(third)
+
+
+def test_a_load_is_named_in_the_screens_letters_from_power_on():
+    vehicle = load_vehicle(Path(__file__).parents[1] / "cases" / "vehicles" / "load-names.toml")
+    vehicle = vehicle.model_copy(update={"traction": load_vehicle("tram").traction})
+    ride = simulate(cruise(vehicle=vehicle, duration_s=5))
+    assert "load GRUZHENYY\r\nrail dry" in ride.board.usb.text.decode()
+    assert shows_its_numbers(ride)
 
 
 def test_the_wheel_size_outlives_a_restart_but_not_a_new_wheel(tmp_path):

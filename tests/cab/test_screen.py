@@ -1,6 +1,5 @@
 """The screen is read back from its pixels, as a driver would read it."""
 
-import re
 import runpy
 from binascii import crc32
 from pathlib import Path
@@ -12,29 +11,33 @@ from brakepoint.targets.interpreters import run_script
 from brakepoint_firmware import frames
 from brakepoint_firmware.board.pins import DEFAULT_PINS
 from brakepoint_firmware.cab import font
-from brakepoint_firmware.cab.screen import FAULT_TEXTS, SERVICE_MODE, UNDER_TEST, Screen
+from brakepoint_firmware.cab.screen import (
+    LOAD_SET,
+    LOG_PROTECTED,
+    OVERRUN,
+    RAIL_SET,
+    RESTARTED,
+    UNDER_TEST,
+    Screen,
+)
 from brakepoint_sim.screen_pictures import pixels, screen_svg
 from support import MICROPYTHONS
 
-CHARACTERS = [*" ?0123456789-+.:/ABCDEFGHIJKLMNOPQRSTUVWXYZkhmpf%^v*>~@!o"]
-SMALL = dict(zip(font.strips(CHARACTERS), CHARACTERS, strict=True))
-SMALL |= {strip[:6]: c for strip, c in zip(font.strips(CHARACTERS, 1, True), CHARACTERS, strict=True)}
-BIG = dict(zip(zip(*font.big_glyphs(), strict=True), font.BIG_CHARACTERS, strict=True))
-FIELDS = {  # page, column, cells
-    "speed": (0, 86, 7),
-    "gradient": (1, 86, 6),
-    "label": (2, 86, 7),
-    "status": (3, 86, 7),
-    "emergency": (4, 0, 11),
-    "limit": (4, 68, 10),
-    "banner": (4, 67, 10),
-    "coast": (5, 0, 11),
-    "expected": (5, 74, 9),
-    "target": (6, 0, 11),
-    "there": (6, 74, 9),
-    "advice": (7, 0, 11),
-    "fault": (7, 68, 10),
-}
+SMALL = dict(zip(font.SMALL, font.CHARACTERS, strict=True))
+TALL = [
+    "COAST",
+    "PREPARE",
+    "BRAKE",
+    "OVERSPEED",
+    "UNDER TEST",
+    "LOG KEPT",
+    "RESTARTED",
+    "TARE",
+    "CRUSH",
+    "DRY",
+    "WET",
+    "LEAVES",
+]
 DRAWS = """
 import micropython
 from binascii import crc32
@@ -52,7 +55,7 @@ def run(screen, display, alarm, frame, output):
     display.flush(screen.pages)
     while stream.readinto(frame) and stream.readinto(output):
         micropython.heap_lock()
-        screen.draw(frame, output, frame[frames.FIX_COUNT] % 3)
+        screen.draw(frame, output, frame[frames.FIX_COUNT] % 7, frame[frames.FIX_AGE_MS] % 3 == 0)
         alarm.update(output, frame[frames.LOAD] == 1)
         display.flush(screen.pages, 2)
         micropython.heap_unlock()
@@ -71,18 +74,46 @@ def text_at(pages, page, column, cells):
     )
 
 
-def read(imperial=False, banner=None, **words):
+def figures_at(pages, page, column, cells, face):
+    known, cell = dict(zip(zip(*face, strict=True), font.FIGURES, strict=False)), len(face[0][0])
+    starts = range(page * 128 + column, page * 128 + column + cells * cell, cell)
+    return "".join(known[tuple(pages[at + 128 * row :][:cell] for row in range(len(face)))] for at in starts)
+
+
+def box_at(pages, column, width):
+    """One tall word, or two lines."""
+    strips = tuple(pages[page * 128 + column :][:width] for page in (6, 7))
+    for word in TALL:
+        if strips in (font.tall(word, width), font.tall(word, width, False)):
+            return word
+    return " / ".join(filter(None, (text_at(pages, page, column, width // 6).strip() for page in (6, 7))))
+
+
+def read(imperial=False, banner=None, details=False, **words):
     frame, output, screen = frames.blank_input(), frames.blank_output(), Screen(imperial, ["tare", "crush"])
     for name, value in words.items():
         (frame if name in ("TIME_MS", "LOAD", "RAIL") else output)[getattr(frames, name)] = value
-    screen.draw(frame, output, banner)
+    screen.draw(frame, output, banner, details)
     pages = bytes(screen.pages)
-    big = [BIG[tuple(pages[page * 128 + x :][:17] for page in range(4))] for x in range(0, 85, 17)]
-    texts = {name: " ".join(text_at(pages, *place).split()) for name, place in FIELDS.items()}
-    found = {
-        name: re.sub(r"\d[\dO]*", lambda m: m[0].replace("O", "0"), text) for name, text in texts.items()
-    }
-    return found | {"big": "".join(big).strip()}
+    found = {"left": box_at(pages, 0, 62), "right": box_at(pages, 62, 66)}
+    if details:
+        found |= {row: f"{text_at(pages, row, 0, 10)} {text_at(pages, row, 62, 11)}" for row in range(6)}
+    else:
+        safe = [
+            figures_at(pages, 4, 58, 5, font.MEDIUM),
+            text_at(pages, 5, 104, 4),
+            text_at(pages, 4, 104, 4),
+        ]
+        found |= {
+            "speed": f"{figures_at(pages, 0, 0, 3, font.BIG)} {text_at(pages, 2, 46, 4)}",
+            "heart": text_at(pages, 0, 49, 1),
+            "permitted": f"{text_at(pages, 0, 64, 3)} {figures_at(pages, 0, 83, 3, font.BIG)}",
+            "kind": text_at(pages, 3, 0, 10),
+            "target": figures_at(pages, 4, 0, 5, font.MEDIUM) + text_at(pages, 5, 45, 1),
+            "bar": str(pixels(pages)[26, 64:].sum()),
+            "safe": " ".join(safe),
+        }
+    return {name: " ".join(text.split()) for name, text in found.items()}
 
 
 def random_frames(count):
@@ -95,7 +126,7 @@ def random_frames(count):
 
 def draw(screen, row):
     frame, output = row[: frames.INPUT_WORDS].tolist(), row[frames.INPUT_WORDS :].tolist()
-    screen.draw(frame, output, frame[frames.FIX_COUNT] % 3)
+    screen.draw(frame, output, frame[frames.FIX_COUNT] % 7, frame[frames.FIX_AGE_MS] % 3 == 0)
     return bytes(screen.pages)
 
 
@@ -111,6 +142,8 @@ EVERYTHING = {
     "TARGET_MM": 914_399,  # a millimetre short of 3000 ft
     "TARGET_SPEED_MM_S": 17_881,  # 40 mph
     "LIMIT_MM_S": 25_000,  # 55.9 mph
+    "PERMITTED_MM_S": 24_990,  # 89.96 km/h
+    "TARGET_KIND": frames.LOWER_LIMIT,
     "RAIL": 1,
     "LOAD": 1,
 }
@@ -119,67 +152,103 @@ EVERYTHING = {
 @pytest.mark.parametrize(
     ("field", "metric", "imperial"),
     [
-        ("big", "610", "2001"),
-        ("label", "SAFE", "SAFE"),
-        ("status", "m WET*", "f WET*"),
-        ("speed", "97km/h", "60 mph"),
-        ("gradient", "v 12%o", "v 12%o"),
-        ("emergency", "EMERG 305m", "EMERG 1000f"),
-        ("coast", "COAST12192m", "COAST40000f"),
-        ("expected", "EXP 1m", "EXP 1f"),
-        ("target", "NEXT 914m", "NEXT 2999f"),
-        ("there", "@ 64 ~ 72", "@ 40 ~ 45"),
-        ("limit", "MAX 90", "MAX 55"),
-        ("advice", "CRUSH", "CRUSH"),
-        ("fault", "", ""),
+        ("speed", "97 km/h", "60 mph"),
+        ("permitted", "MAX 89", "MAX 55"),
+        ("kind", "LIMIT 64", "LIMIT 40"),
+        ("target", "914m", "2999f"),
+        ("safe", "610 m SAFE", "2001 f SAFE"),
+        ("left", "CRUSH / WET RAIL", "CRUSH / WET RAIL"),
+        ("right", "", ""),
+        (0, "SPEED 97 LIMIT 90 *", "SPEED 60 LIMIT 55 *"),
+        (1, "SERVICE 500m", "SERVICE 1641f"),
+        (2, "EMERGENCY 305m", "EMERGENCY 1000f"),
+        (3, "EXPECTED 1m", "EXPECTED 1f"),
+        (4, "COAST 12192m ~ 72", "COAST 40000f ~ 45"),
+        (5, "GRADIENT v 12%o", "GRADIENT v 12%o"),
     ],
 )
 def test_each_field(field, metric, imperial):
-    assert (read(False, **EVERYTHING)[field], read(True, **EVERYTHING)[field]) == (metric, imperial)
+    found = [read(units, None, isinstance(field, int), **EVERYTHING)[field] for units in (False, True)]
+    assert found == [metric, imperial]
 
 
 @pytest.mark.parametrize(
-    ("safe_mm", "service_mm", "big", "label"),
+    ("safe_mm", "below_mm_s", "safe", "message"),
     [
-        (frames.UNKNOWN, 123_400, "124", "SERVICE"),
-        (frames.NEVER, 123_400, "NEVER", "SAFE"),
-        (frames.UNKNOWN, frames.UNKNOWN, "---", "SERVICE"),
-        (0, 0, "0", "SAFE"),
-        (99_999_000, 0, "99999", "SAFE"),
-        (99_999_001, 0, "FAR", "SAFE"),
+        (frames.UNKNOWN, frames.UNKNOWN, "--- m SAFE", ""),
+        (0, 5000, "0 m SAFE", ""),
+        (99_999_000, frames.UNKNOWN, "99999 m SAFE", ""),
+        (99_999_001, frames.UNKNOWN, ">9999 m SAFE", ""),
+        (frames.NEVER, 6100, "<21 km/h SAFE", "STOP UNSURE / SLOW DOWN"),  # 21.96 km/h
+        (frames.NEVER, 2500, "<9 km/h SAFE", "STOP UNSURE / SLOW DOWN"),
+        (frames.NEVER, 30_000, "<108 km/h SAFE", "STOP UNSURE / SLOW DOWN"),
+        (frames.NEVER, frames.UNKNOWN, "--- m SAFE", "STOP UNSURE / SLOW DOWN"),
+        (frames.NEVER, 0, "--- m SAFE", "NO SAFE / SPEED: STOP"),
     ],
 )
-def test_the_big_number(safe_mm, service_mm, big, label):
-    found = read(SAFE_MM=safe_mm, SERVICE_MM=service_mm)
-    assert (found["big"], found["label"]) == (big, label)
+def test_the_stopping_distance_is_the_safe_one_or_none(safe_mm, below_mm_s, safe, message):
+    found = read(SAFE_MM=safe_mm, SAFE_BELOW_MM_S=below_mm_s, SERVICE_MM=123_400)
+    assert (found["safe"], found["right"]) == (safe, message)
+
+
+def test_no_two_characters_look_alike():
+    assert len(set(font.SMALL)) == len(font.CHARACTERS)
 
 
 def test_nothing_unknown_is_a_number():
-    found = read()
-    for field in ("big", "speed", "gradient", "emergency", "coast", "expected", "target", "limit"):
-        assert "---" in found[field]
-    assert found["there"] == ""
+    found = read(LIMIT_MM_S=10_000)
+    assert all("---" in found[field] for field in ("speed", "permitted", "target", "safe"))
+    assert (found["kind"], found["bar"]) == ("NEXT", "0")
+    assert all("---" in read(details=True)[row] for row in range(6))
+
+
+def test_the_bar_shortens_all_the_way_to_the_target():
+    bars = [int(read(TARGET_MM=1000 * left_m)["bar"]) for left_m in (200_000, 750, 250, 83, 16, 1, 0, -5)]
+    assert bars == [64, 48, 32, 16, 4, 1, 0, 0]
 
 
 def test_words():
-    advised = [read(ADVICE=advice)["advice"] for advice in range(len(frames.ADVICE_WORDS))]
-    assert advised == ["TARE", "COAST", "PREPARE", "BRAKE NOW", "OVERSPEED", "CANNOT STOP", "TARE"]
-    assert read(TARGET_SPEED_MM_S=0)["there"] == "STOP"
-    assert read(COAST_MM=frames.NEVER)["coast"] == "COAST NEVER"
-    assert read(True, COAST_MM=31_000_000)["coast"] == "COAST>99999"
-    assert read(GRADIENT_PPM=120_000)["gradient"] == "^120%o"
-    assert read(LOAD=7)["advice"] == "LOAD ?"
-    assert [read(banner=b)["banner"] for b in (UNDER_TEST, SERVICE_MODE)] == ["UNDER TEST", "SERVICING"]
-    assert read(TIME_MS=500)["status"] == "m DRY"
+    advised = [read(ADVICE=advice)["left"] for advice in range(len(frames.ADVICE_WORDS))]
+    assert advised == [
+        "TARE / DRY RAIL",
+        "COAST",
+        "PREPARE",
+        "BRAKE",
+        "OVERSPEED",
+        "BRAKE",
+        "TARE / DRY RAIL",
+    ]
+    assert read(ADVICE=frames.ADVICE_UNKNOWN, SIGNALS=frames.BOUNDARY_SIGNAL)["left"] == "BRAKE"
+    assert read(ADVICE=frames.COAST, details=True)["left"] == "TARE / DRY RAIL"
+    kinds = [read(TARGET_MM=1, TARGET_KIND=kind)["kind"] for kind in range(len(frames.KIND_WORDS))]
+    assert kinds == ["LIMIT ---", "STATION", "REQUEST", "MUST STOP", "MAP ENDS"]
+    assert read(COAST_MM=frames.NEVER, details=True)[4] == "COAST NEVER"
+    assert read(GRADIENT_PPM=120_000, details=True)[5] == "GRADIENT ^120%o"
+    assert read(LOAD=7, RAIL=3)["left"] == "LOAD ? / RAIL ?"
+    banners = (UNDER_TEST, LOG_PROTECTED, RESTARTED, LOAD_SET, RAIL_SET, OVERRUN)
+    shown = [read(banner=banner, LOAD=1, RAIL=2)["right"] for banner in banners]
+    assert shown == ["UNDER TEST", "LOG KEPT", "RESTARTED", "CRUSH", "LEAVES", "OVERRUN / STOP + ACK"]
+    assert [read(TIME_MS=time_ms)["heart"] for time_ms in (0, 500)] == ["*", ""]
 
 
-def test_faults_take_turns_unless_the_speed_is_lost():
-    def shown(faults):
-        return {read(FAULTS=faults, TIME_MS=time_ms)["fault"] for time_ms in (0, 1500, 3000)}
+def test_each_fault_reads_as_the_manual_says():
+    manual = (Path(__file__).parents[2] / "docs" / "screen.md").read_text(encoding="utf-8")
+    for bit, word in enumerate(frames.FAULT_WORDS):
+        shown = read(FAULTS=1 << bit)["right"]
+        assert bool(shown) == (word != "coast_unknown")
+        assert not shown or "| `{}` | `{}` | `{}`".format(*shown.split(" / "), word) in manual
 
-    assert len(FAULT_TEXTS) == len(frames.FAULT_WORDS)
-    assert shown(frames.NO_GNSS | frames.LOG_FAULT | 1 << 29) == {"!NO GNSS", "!LOG FAULT", "!FAULT"}
-    assert shown(frames.NO_GNSS | frames.NO_SPEED) == {"!NO SPEED"}
+
+def test_faults_take_turns_but_the_gravest_stay():
+    def shown(faults, signals=0):
+        found = [read(FAULTS=faults, SIGNALS=signals, TIME_MS=time_ms) for time_ms in (0, 2000, 4000)]
+        return {each["right"].split(" / ")[0] for each in found}
+
+    assert shown(frames.NO_GNSS | frames.LOG_FAULT | 1 << 29) == {"NO GNSS", "LOG FAULT", "FAULT"}
+    assert shown(frames.NO_GNSS, frames.OPEN_END_SIGNAL) == {"NO GNSS", "LINE ENDS"}
+    assert shown(frames.NO_GNSS | frames.NO_SPEED) == {"NO SPEED"}
+    assert shown(frames.NO_SPEED, frames.OVERRUN_SIGNAL) == {"OVERRUN"}
+    assert shown(frames.NO_GNSS, frames.RUNAWAY_SIGNAL) == {"CANNOT STOP"}
 
 
 def test_a_message_leaves_no_number():
@@ -192,7 +261,11 @@ def test_a_message_leaves_no_number():
 
 def test_the_picture_owes_nothing_to_earlier_frames():
     used, cleared = Screen(False, ["tare"]), Screen(False, ["tare"])
-    for row in random_frames(400):
+    rows = random_frames(1000)
+    keeps = np.random.default_rng(1).random(rows.shape) < 0.7  # or every field would be drawn anew each time
+    for index in range(1, len(rows)):
+        rows[index, keeps[index]] = rows[index - 1, keeps[index]]
+    for row in rows:
         cleared.message("x")
         assert draw(used, row) == draw(cleared, row) == draw(used, row)
 

@@ -45,7 +45,7 @@ def test_the_screen_says_that_it_is_under_test_and_then_stops_saying_so(plug_in)
     cable = plug_in(standing())
 
     def banner(pages):
-        return bytes(pages[4 * 128 + 67 : 5 * 128])
+        return bytes(pages[7 * 128 + 62 :])
 
     expected = Screen()
     expected.draw(at_speed(0), frames.blank_output(), UNDER_TEST)

@@ -1,19 +1,23 @@
 """All that the driver sees and hears."""
 
+from .. import frames
 from ..cab.alarm import Alarm
 from ..cab.display import Display
-from ..cab.screen import NO_BANNER, Screen
-from ..compat import Words, const
-from .hardware import Hardware
+from ..cab.screen import LOAD_SET, NO_BANNER, OVERRUN, RAIL_SET, Screen
+from ..compat import TYPE_CHECKING, Words, const
 from .steady import steady
+
+if TYPE_CHECKING:
+    from .hardware import Hardware
 
 _PAGES = const(8)
 _PAGES_A_POLL = const(2)
 _BANNER_CYCLES = const(30)
+_DETAILS_CYCLES = const(80)
 
 
 class Panel:
-    def __init__(self, hardware: Hardware) -> None:
+    def __init__(self, hardware: "Hardware") -> None:
         settings = hardware.settings
         self.screen = Screen(settings.imperial)
         self.alarm = Alarm()
@@ -25,7 +29,8 @@ class Panel:
         self._buzzer = hardware.output("buzzer")
         self._led = hardware.output("led")
         self._banner = NO_BANNER
-        self._banner_cycles = 0
+        self._banner_cycles = self._details_cycles = 0
+        self._load = self._rail = frames.UNKNOWN
         self._is_covered = False
 
     def name_loads(self, load_names: "list[str]") -> None:
@@ -42,14 +47,28 @@ class Panel:
 
     def show(self, frame: Words, output: Words, acknowledged: bool) -> None:
         """The buzzer and the lamp change at once; `poll` sends the picture."""
-        self.alarm.update(output, acknowledged)
-        self.signal(self.alarm.buzzer, self.alarm.led)
+        alarm = self.alarm
+        is_page_asked = alarm.update(output, acknowledged)
+        self.signal(alarm.buzzer, alarm.led)
+        if frame[frames.LOAD] != self._load or frame[frames.RAIL] != self._rail:
+            self._note_choice(frame[frames.LOAD], frame[frames.RAIL])
         if self._banner_cycles:
             self._banner_cycles -= 1
         else:
             self._banner = NO_BANNER
+        if is_page_asked:
+            self._details_cycles = 0 if self._details_cycles else _DETAILS_CYCLES
+        if self._details_cycles:
+            is_needed = alarm.is_calling() or frames.PREPARE <= output[frames.ADVICE] <= frames.CANNOT_STOP
+            self._details_cycles = 0 if is_needed else self._details_cycles - 1
         if self.display and not self._is_covered:
-            self.screen.draw(frame, output, self._banner)
+            banner = self._banner or (OVERRUN if alarm.unheard & frames.OVERRUN_SIGNAL else NO_BANNER)
+            self.screen.draw(frame, output, banner, self._details_cycles > 0)
+
+    def _note_choice(self, load: int, rail: int) -> None:
+        if self._load != frames.UNKNOWN:
+            self.announce(LOAD_SET if load != self._load else RAIL_SET)
+        self._load, self._rail = load, rail
 
     def cover(self, *lines: str) -> None:
         """Text in place of the numbers, until a call without any. The buzzer and the lamp go on."""
@@ -61,7 +80,8 @@ class Panel:
         """Forget all that was being shown and sounded."""
         self.alarm = Alarm()
         self.signal(0, 0)
-        self._banner_cycles = 0
+        self._banner_cycles = self._details_cycles = 0
+        self._load = frames.UNKNOWN
         self._is_covered = False
 
     @steady

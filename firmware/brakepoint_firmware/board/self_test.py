@@ -1,6 +1,6 @@
 """The test at power-on. A part that fails is named, and the unit runs without it."""
 
-from .. import tables
+from .. import frames, tables
 from ..compat import const
 from ..fixed import since
 from . import clock
@@ -38,7 +38,8 @@ def check_parts(unit: Unit) -> None:
 
 def findings(unit: Unit) -> "list[str]":
     gnss, imu, wheel = unit.senses.gnss, unit.senses.imu, unit.senses.wheel
-    lines = [unit.vehicle_name, "learned " + unit.learned]
+    load, rail = unit.load_names[unit.controls.load], frames.RAIL_WORDS[unit.controls.rail]
+    lines = [unit.vehicle_name, "load " + load, "rail " + rail, "learned " + unit.learned]
     if gnss:
         heard = "garbled" if gnss.received_bytes else "silent"
         lines.append("GNSS " + ("ok" if gnss.fixes else "has no RMC" if gnss.nmea.sentences else heard))

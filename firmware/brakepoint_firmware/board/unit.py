@@ -6,6 +6,7 @@ import sys
 from binascii import crc32
 
 from .. import frames, tables
+from ..cab.alarm import MOVING_MM_S
 from ..cab.screen import LOG_PROTECTED
 from ..compat import TYPE_CHECKING, Words, const, words
 from ..core import Core
@@ -30,7 +31,6 @@ LOG_FOLDER = "log"
 POLL_MS = const(20)
 _CYCLES_A_SECOND = const(10)
 _MOST_DEFERRED_CYCLES = const(12)
-_MOVING_MM_S = const(500)  # above the noise of a standing receiver
 _SETTLING_CYCLES = const(12)  # for the sensors to tell whether the vehicle moves
 _BYTES_A_POLL = const(32)  # from the console, so that a flood of them cannot hold up a cycle
 
@@ -46,7 +46,8 @@ class Unit:
             raise tables.TablesError("no tables") from None
         about = json.loads(bytes(self.tables.section(tables.ABOUT)))
         self.vehicle_name: str = about["vehicle"]["name"]
-        panel.name_loads(about["loads"])
+        self.load_names: list[str] = about.get("shown_loads", about["loads"])
+        panel.name_loads(self.load_names)
         self.senses = Senses(hardware)
         self.controls = Controls([hardware.input(name) for name in BUTTONS], len(about["loads"]))
         self._vehicle = crc32("\n".join([self.vehicle_name] + about["loads"]).encode())
@@ -124,7 +125,7 @@ class Unit:
         return output
 
     def note_speed(self, speed_mm_s: int) -> None:
-        if speed_mm_s > _MOVING_MM_S:
+        if speed_mm_s > MOVING_MM_S:
             self.is_moving, self._still_cycles = True, 0
         elif self.is_moving and speed_mm_s != frames.UNKNOWN:
             self._still_cycles += 1

@@ -1,97 +1,77 @@
-"""The buzzer and the LED."""
+"""The buzzer and the LED. They play the core's signals; advice makes no sound."""
 
 from .. import frames
 from ..compat import Words, const
 
-# The signals, the most urgent first. A character of a pattern is one cycle.
+MOVING_MM_S = const(500)  # above the noise of a standing receiver
+
+_GRAVEST = frames.RUNAWAY_SIGNAL | frames.OVERRUN_SIGNAL
+_TARGETS = frames.BOUNDARY_SIGNAL | frames.LIMIT_SIGNAL | frames.STATION_SIGNAL
+
+# The signals that share a pattern, the gravest first. A character is one cycle.
 PATTERNS = (
-    b"#",  # cannot stop
-    b"##########..",  # the speed is lost
-    b"#####.#.#.#####.#.#...",  # weak brakes
-    b"###..",  # brake
-    b"#.",  # overspeed
-    b"#.#.#.#####.....",  # the display is lost
-    b"#.#.................",  # prepare
-    b"#...................",  # coast
+    (_GRAVEST, b"#"),
+    (_TARGETS, b"###.."),
+    (frames.OVERSPEED_SIGNAL, b"#."),
+    (frames.DISPLAY_LOST_SIGNAL, b"#.#.#.#####....."),  # the one notice that the screen cannot explain
+    (~(frames.URGENT_SIGNALS | frames.DISPLAY_LOST_SIGNAL), b"##########....."),
 )
-_CANNOT_STOP = const(1)
-_SPEED_LOST = const(2)
-_WEAK_BRAKES = const(4)
-_BRAKE = const(8)
-_OVERSPEED = const(16)
-_DISPLAY_LOST = const(32)
-_PREPARE = const(64)
-_COAST = const(128)
-_REPEATING = const(_CANNOT_STOP | _BRAKE | _OVERSPEED)
-_BY_ADVICE = {
-    frames.COAST: _COAST,
-    frames.PREPARE: _PREPARE,
-    frames.BRAKE: _BRAKE,
-    frames.OVERSPEED: _OVERSPEED,
-    frames.CANNOT_STOP: _CANNOT_STOP,
-}
 _ON = const(35)
 
 
 class _Player:
-    """Steps through the pattern of the most urgent of some signals."""
+    """Steps through the pattern of the gravest of some signals."""
 
     def __init__(self) -> None:
-        self.signal = 0
-        self.has_ended = False
+        self.playing = 0  # the signals for which the pattern last began
+        self.cycle = 0
         self._pattern = b""
-        self._cycle = 0
 
     def play(self, signals: int) -> bool:
-        signal = signals & -signals
-        if signal != self.signal:
-            self.signal = signal
-            self._cycle = 0
-            for index in range(len(PATTERNS)):
-                if signal == 1 << index:
-                    self._pattern = PATTERNS[index]
-        if not signal:
-            return False
-        is_on = self._pattern[self._cycle] == _ON
-        self._cycle = (self._cycle + 1) % len(self._pattern)
-        self.has_ended = self._cycle == 0
-        return is_on
+        for group, pattern in PATTERNS:
+            if signals & group:
+                if pattern is not self._pattern or not self.cycle or not signals & self.playing:
+                    self._pattern, self.cycle, self.playing = pattern, 0, signals & group
+                is_on = pattern[self.cycle] == _ON
+                self.cycle = (self.cycle + 1) % len(pattern)
+                return is_on
+        self.playing = self.cycle = 0
+        return False
 
 
 class Alarm:
-    """The buzzer announces each signal; the LED repeats the most urgent for as long as it lasts."""
+    """The buzzer announces each signal; the LED repeats the gravest for as long as it lasts."""
 
     def __init__(self) -> None:
         self.buzzer = False
         self.led = False
+        self.unheard = 0  # the signals that the buzzer has yet to finish with
         self._sound = _Player()
         self._light = _Player()
         self._active = 0
-        self._unheard = 0
-        self._had_speed = False  # a unit that is still waiting for its first fix stays silent
         self._was_acknowledged = False
 
-    def update(self, output: Words, acknowledged: bool = False) -> None:
-        """Once a cycle. A press silences what is sounding; a stuck button silences nothing more."""
-        active = self._signals(output)
-        unheard = (self._unheard | active & ~self._active) & active
-        if acknowledged and not self._was_acknowledged:
-            unheard &= ~self._sound.signal
-        self._was_acknowledged = acknowledged
-        self.buzzer = self._sound.play(unheard)
-        if self._sound.has_ended:
-            unheard &= ~self._sound.signal | _REPEATING
-        self.led = self._light.play(active)
-        self._active = active
-        self._unheard = unheard
+    def update(self, output: Words, acknowledged: bool = False) -> bool:
+        """Once a cycle. Returns whether there was a press with nothing to silence.
 
-    def _signals(self, output: Words) -> int:
-        active = _BY_ADVICE.get(output[frames.ADVICE], 0)
-        faults = max(output[frames.FAULTS], 0)
-        if output[frames.SPEED_MM_S] != frames.UNKNOWN and not faults & frames.NO_SPEED:
-            self._had_speed = True
-        elif self._had_speed:
-            active |= _SPEED_LOST
-        if faults & frames.WEAK_BRAKES:
-            active |= _WEAK_BRAKES
-        return active | _DISPLAY_LOST if faults & frames.DISPLAY_FAULT else active
+        A press silences only what began before it, and a stuck button silences nothing more.
+        """
+        active, unheard, sound = max(output[frames.SIGNALS], 0), self.unheard, self._sound
+        is_pressed = acknowledged and not self._was_acknowledged
+        self._was_acknowledged = acknowledged
+        if not (active or self._active or unheard or self.led):
+            return is_pressed
+        is_spare = is_pressed and not unheard
+        if is_pressed and not (unheard & frames.OVERRUN_SIGNAL and output[frames.SPEED_MM_S] > MOVING_MM_S):
+            unheard &= ~(frames.URGENT_SIGNALS if unheard & frames.URGENT_SIGNALS else sound.playing)
+        unheard = unheard & (active | frames.OVERRUN_SIGNAL) | active & ~self._active
+        self.buzzer = sound.play(unheard)
+        if not sound.cycle:
+            unheard &= ~sound.playing | frames.URGENT_SIGNALS
+        self.led = self._light.play(active | unheard)
+        self._active, self.unheard = active, unheard
+        return is_spare
+
+    def is_calling(self) -> bool:
+        """While the buzzer has something to say, and through an urgent alarm even if it is silenced."""
+        return bool(self.unheard or self._active & frames.URGENT_SIGNALS)

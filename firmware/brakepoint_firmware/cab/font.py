@@ -1,10 +1,10 @@
-"""The screen's two typefaces, as a display holds them: a byte is a column of eight pixels, bit 0 on top."""
+"""The screen's typefaces, as a display holds them: a byte is a column of eight pixels, bit 0 on top."""
 
 from ..compat import baked, const
 
 CELL = const(6)  # columns of a small character
-BIG_CELL = const(17)
-BIG_PAGES = const(4)
+MEDIUM_CELL = const(9)
+BIG_CELL = const(15)
 
 # Signs, and the characters that stand for them.
 FEET = "f"
@@ -16,13 +16,13 @@ HEART = "*"
 # A row of characters, then its seven rows of pixels.
 _SMALL = (
     "0123456789-+.:/?",
-    b".###. ..#.. .###. ####. ...#. ##### ..##. ##### .###. .###. ..... ..... ..... ..... ....# .###."
-    b"#...# .##.. #...# ....# ..##. #.... .#... ....# #...# #...# ..... ..#.. ..... ..... ....# #...#"
-    b"#...# ..#.. ....# ....# .#.#. ####. #.... ...#. #...# #...# ..... ..#.. ..... ..#.. ...#. ....#"
-    b"#...# ..#.. ..##. .###. #..#. ....# ####. ...#. .###. .#### .###. ##### ..... ..... ..#.. ..##."
-    b"#...# ..#.. .#... ....# ##### ....# #...# ..#.. #...# ....# ..... ..#.. ..... ..... .#... ..#.."
-    b"#...# ..#.. #.... ....# ...#. #...# #...# ..#.. #...# ...#. ..... ..#.. ..... ..#.. #.... ....."
-    b".###. .###. ##### ####. ...#. .###. .###. ..#.. .###. .##.. ..... ..... ..#.. ..... #.... ..#..",
+    b"..##. ..#.. .###. ####. ...#. ##### ..##. ##### .###. .###. ..... ..... ..... ..... ....# .###."
+    b".#..# .##.. #...# ....# ..##. #.... .#... ....# #...# #...# ..... ..#.. ..... ..... ....# #...#"
+    b".#..# ..#.. ....# ....# .#.#. ####. #.... ...#. #...# #...# ..... ..#.. ..... ..#.. ...#. ....#"
+    b".#..# ..#.. ..##. .###. #..#. ....# ####. ...#. .###. .#### .###. ##### ..... ..... ..#.. ..##."
+    b".#..# ..#.. .#... ....# ##### ....# #...# ..#.. #...# ....# ..... ..#.. ..... ..... .#... ..#.."
+    b".#..# ..#.. #.... ....# ...#. #...# #...# ..#.. #...# ...#. ..... ..#.. ..... ..#.. #.... ....."
+    b"..##. .###. ##### ####. ...#. .###. .###. ..#.. .###. .##.. ..... ..... ..#.. ..... #.... ..#..",
     "ABCDEFGHIJKLMNOP",
     b".###. ####. .#### ####. ##### ##### .#### #...# .###. ....# #...# #.... #...# #...# .###. ####."
     b"#...# #...# #.... #...# #.... #.... #.... #...# ..#.. ....# #..#. #.... ##.## ##..# #...# #...#"
@@ -51,7 +51,7 @@ _SMALL = (
 _ART_ROW = const(95)
 _INK = const(35)
 
-# A big character is the path of a round pen: strokes of x, y, x, y ... on a grid of 12 by 27.
+# A large figure is the path of a round pen: strokes of x, y, x, y ... on a grid of 12 by 27.
 _OVAL = (3, 0, 8, 0, 11, 3, 11, 23, 8, 26, 3, 26, 0, 23, 0, 3, 3, 0)
 _STROKES = (
     (_OVAL,),
@@ -69,75 +69,90 @@ _STROKES = (
     ((2, 26, 6, 26, 11, 20, 11, 3, 8, 0, 3, 0, 0, 3, 0, 12, 3, 15, 11, 15),),
     (),
     ((1, 13, 10, 13),),
-    ((0, 26, 0, 0, 11, 26, 11, 0),),
-    ((11, 0, 0, 0, 0, 26, 11, 26), (0, 13, 8, 13)),
-    ((0, 0, 5, 26, 6, 26, 11, 0),),
-    ((0, 26, 0, 0, 8, 0, 11, 3, 11, 10, 8, 13, 0, 13), (5, 13, 11, 26)),
-    ((11, 0, 0, 0, 0, 26), (0, 13, 8, 13)),
-    ((0, 26, 0, 5, 5, 0, 6, 0, 11, 5, 11, 26), (0, 15, 11, 15)),
+    ((11, 5, 0, 13, 11, 21),),
+    ((0, 5, 11, 13, 0, 21),),
 )
-BIG_CHARACTERS = "0123456789 -NEVRFA"
-_PEN = (6, 15, 15, 6)
+FIGURES = "0123456789 -<>"  # the big ones end at the dash
+
+# For each width of a tall character, the small one's columns that make it.
+_WIDENINGS = (b"\0\0\1\1\2\2\3\3\4\4\5\5", b"\0\1\1\2\3\4\5\5", b"\0\1\2\3\4\5")
+_DOUBLED = baked(bytes(sum((nibble >> bit & 1) * 3 << 2 * bit for bit in range(4)) for nibble in range(16)))
 
 
-def _columns() -> bytes:
-    """Of each small character in turn."""
-    return bytes(
-        sum(1 << y for y in range(7) if x % CELL and art[y * _ART_ROW + x - 1] == _INK)
+def _small() -> "tuple[bytes, ...]":
+    return tuple(
+        bytes(
+            sum(1 << y for y in range(7) if x % CELL and art[y * _ART_ROW + x - 1] == _INK)
+            for x in range(left, left + CELL)
+        )
         for art in _SMALL
         if isinstance(art, bytes)
-        for x in range(_ART_ROW + 1)
+        for left in range(0, _ART_ROW, CELL)
     )
 
 
-_CHARACTERS = baked("".join(names for names in _SMALL if isinstance(names, str)))
-_COLUMNS = baked(_columns())
+CHARACTERS = baked("".join(names for names in _SMALL if isinstance(names, str)))
+SMALL = baked(_small())
 
 
-def _glyph(character: str) -> bytes:
-    at = CELL * _CHARACTERS.find(character if character in _CHARACTERS else "?")
-    return _COLUMNS[at : at + CELL]
+def spell(text: str, cells: int) -> bytes:
+    """Each character's place in SMALL. The text is cut or padded to `cells`."""
+    return bytes(
+        CHARACTERS.find(each if each in CHARACTERS else "?") for each in (text + " " * cells)[:cells]
+    )
 
 
-def _inverted(column: int) -> int:
-    """Without its second row, which leaves a lit edge both above and below."""
-    return (column & 1 | column >> 1 & 0x3E) << 1 ^ 255
+def strip(text: str) -> bytes:
+    """As pixels."""
+    return b"".join(SMALL[place] for place in spell(text, len(text)))
 
 
-def strips(texts: "tuple[str, ...] | list[str]", cells: int = 0, inverse: bool = False) -> "list[bytes]":
-    """Each text as a strip of pixels, cut or padded to `cells` characters if that is given."""
-    glyphs = {character: _glyph(character) for character in set("".join(texts) + " ")}
-    made = []
-    for text in texts:
-        strip = b"".join(glyphs[character] for character in ((text + " " * cells)[:cells] if cells else text))
-        made.append(bytes(map(_inverted, strip + b"\0")) if inverse else strip)
-    return made
+def tall(text: str, width: int, inverse: bool = True) -> "tuple[bytes, bytes]":
+    """The strips of two pages. The text is centred in `width` columns, and as wide as fits."""
+    text = text[: width // CELL]
+    widening = next(each for each in _WIDENINGS if len(each) * len(text) <= width)
+    columns = bytes(SMALL[place][column] for place in spell(text, len(text)) for column in widening)
+    ground = 255 if inverse else 0
+    upper, lower = bytearray([ground] * width), bytearray([ground] * width)
+    for x, column in enumerate(columns, (width - len(columns)) // 2):
+        bits = (_DOUBLED[column >> 4] << 8 | _DOUBLED[column & 15]) << 1
+        upper[x], lower[x] = bits & 255 ^ ground, bits >> 8 ^ ground
+    return bytes(upper), bytes(lower)
 
 
-def big_glyphs() -> "list[list[bytes]]":
-    """For each page of the big number, the strip of each of BIG_CHARACTERS."""
-    return _BIG
+def _traced(
+    count: int, cell: int, height: int, top: int, pen: "tuple[int, ...]"
+) -> "tuple[tuple[bytes, ...], ...]":
+    """For each page, the strip of each of the first FIGURES. Two columns of a cell stay dark."""
+    right, bottom = cell - 2 - len(pen), height - len(pen)
+    glyphs = []
+    for strokes in _STROKES[:count]:
+        columns = [0] * cell
+        for stroke in strokes:
+            corners = [
+                (1 + (stroke[at] * right + 5) // 11, top + (stroke[at + 1] * bottom + 12) // 26)
+                for at in range(0, len(stroke), 2)
+            ]
+            for index in range(len(corners) - 1):
+                _trace(columns, corners[index], corners[index + 1], pen)
+        glyphs.append(columns)
+    return tuple(
+        tuple(bytes(bits >> shift & 255 for bits in glyph) for glyph in glyphs)
+        for shift in range(0, height, 8)
+    )
 
 
-def _traced() -> "list[list[bytes]]":
-    glyphs = [_trace(strokes) for strokes in _STROKES]
-    return [
-        [bytes(bits >> 8 * page & 255 for bits in glyph) for glyph in glyphs] for page in range(BIG_PAGES)
-    ]
+def _trace(
+    columns: "list[int]", start: "tuple[int, int]", end: "tuple[int, int]", pen: "tuple[int, ...]"
+) -> None:
+    (x, y), (to_x, to_y) = start, end
+    steps = max(abs(to_x - x), abs(to_y - y), 1)
+    for step in range(steps + 1):
+        left = x + (2 * (to_x - x) * step + steps) // (2 * steps)
+        top = y + (2 * (to_y - y) * step + steps) // (2 * steps)
+        for offset, ink in enumerate(pen):
+            columns[left + offset] |= ink << top
 
 
-def _trace(strokes: "tuple[tuple[int, ...], ...]") -> "list[int]":
-    columns = [0] * BIG_CELL
-    for stroke in strokes:
-        for corner in range(0, len(stroke) - 2, 2):
-            x, y, to_x, to_y = stroke[corner : corner + 4]
-            steps = max(abs(to_x - x), abs(to_y - y))
-            for step in range(steps + 1):
-                left = x + (2 * (to_x - x) * step + steps) // (2 * steps)
-                top = y + (2 * (to_y - y) * step + steps) // (2 * steps)
-                for offset, ink in enumerate(_PEN):
-                    columns[left + offset] |= ink << top
-    return columns
-
-
-_BIG = baked(_traced())
+MEDIUM = baked(_traced(14, MEDIUM_CELL, 14, 1, (3, 3)))
+BIG = baked(_traced(12, BIG_CELL, 22, 0, (7, 7, 7)))
