@@ -62,7 +62,8 @@ def event_table(events: list[Event], has_line: bool) -> EventTable:
     ]
     # The worst of each group in turn, so that a hundred of one kind do not hide the only one of another.
     in_turn = [event for worst in zip_longest(*alike.values()) for event in worst if event]
-    return EventTable(len(events), rows(in_turn[:_OPENING_ROWS]), groups)
+    opening = [_row(event, has_line) for event in sorted(in_turn[:_OPENING_ROWS], key=_gravity)]
+    return EventTable(len(events), opening, groups)
 
 
 def _gravity(event: Event) -> tuple[bool, int, float]:
