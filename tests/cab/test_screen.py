@@ -219,6 +219,7 @@ def test_words():
         "TARE / DRY RAIL",
     ]
     assert read(ADVICE=frames.ADVICE_UNKNOWN, SIGNALS=frames.BOUNDARY_SIGNAL)["left"] == "BRAKE"
+    assert read(SIGNALS=frames.OVERRUN_SIGNAL)["right"] == "OVERRUN / STOP HERE"
     assert read(ADVICE=frames.COAST, details=True)["left"] == "TARE / DRY RAIL"
     kinds = [read(TARGET_MM=1, TARGET_KIND=kind)["kind"] for kind in range(len(frames.KIND_WORDS))]
     assert kinds == ["LIMIT ---", "STATION", "REQUEST", "MUST STOP", "MAP ENDS"]

@@ -6,12 +6,11 @@ from ..compat import Words, const
 MOVING_MM_S = const(500)  # above the noise of a standing receiver
 
 _GRAVEST = frames.RUNAWAY_SIGNAL | frames.OVERRUN_SIGNAL
-_TARGETS = frames.BOUNDARY_SIGNAL | frames.LIMIT_SIGNAL | frames.STATION_SIGNAL
 
 # The signals that share a pattern, the gravest first. A character is one cycle.
 PATTERNS = (
     (_GRAVEST, b"#"),
-    (_TARGETS, b"###.."),
+    (frames.TARGET_SIGNALS, b"###.."),
     (frames.OVERSPEED_SIGNAL, b"#."),
     (frames.DISPLAY_LOST_SIGNAL, b"#.#.#.#####....."),  # the one notice that the screen cannot explain
     (~(frames.URGENT_SIGNALS | frames.DISPLAY_LOST_SIGNAL), b"##########....."),

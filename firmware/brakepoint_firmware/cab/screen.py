@@ -82,6 +82,7 @@ _FAULTS = const(11)
 _PAGE = const(12)
 _FIELDS = const(13)
 
+_BRAKE_SIGNALS = frames.URGENT_SIGNALS & ~frames.OVERRUN_SIGNAL
 _DETAILS = (frames.SERVICE_MM, frames.EMERGENCY_MM, frames.EXPECTED_STOP_MM, frames.COAST_MM)
 _METRIC = baked((font.strip("m"), font.strip("km/h")))
 _IMPERIAL = baked((font.strip(font.FEET), font.strip("mph")))
@@ -271,7 +272,7 @@ class Screen:
         if signals & frames.RUNAWAY_SIGNAL or output[frames.ADVICE] == frames.CANNOT_STOP:
             return wording.RUNAWAY_MESSAGE
         if signals & frames.OVERRUN_SIGNAL or banner == OVERRUN:
-            return wording.OVERRUN_MESSAGE
+            return wording.OVERRUN_MESSAGE if banner == OVERRUN else wording.PAST_MESSAGE
         if faults & frames.NO_SPEED:
             return 0
         if output[frames.SAFE_MM] == NEVER:
@@ -299,10 +300,10 @@ class Screen:
 
 
 def _advice(output: Words) -> int:
-    """The word to show. An urgent alarm always has one, even where the distances are unknown."""
+    """The word to show. An urgent alarm has one even where the speed is unknown; an overrun has its message."""
     advice = output[frames.ADVICE]
     if advice == frames.OVERSPEED:
         return advice
-    if advice == frames.CANNOT_STOP or max(output[frames.SIGNALS], 0) & frames.URGENT_SIGNALS:
+    if advice == frames.CANNOT_STOP or max(output[frames.SIGNALS], 0) & _BRAKE_SIGNALS:
         return frames.BRAKE
     return advice if frames.COAST <= advice <= frames.BRAKE else frames.NO_ADVICE

@@ -29,6 +29,7 @@ _MESSAGES = (
     ("OVERRUN", "STOP + ACK"),
     ("STOP UNSURE", "SLOW DOWN"),
     ("NO SAFE", "SPEED: STOP"),
+    ("OVERRUN", "STOP HERE"),
 )
 NO_MESSAGE = const(11)
 OTHER_FAULT = const(15)
@@ -36,6 +37,7 @@ RUNAWAY_MESSAGE = const(16)
 OVERRUN_MESSAGE = const(17)
 SLOW_MESSAGE = const(18)
 HALT_MESSAGE = const(19)
+PAST_MESSAGE = const(20)
 
 _KINDS = ("LIMIT", "STATION", "REQUEST", "MUST STOP", "MAP ENDS", "NEXT")  # first as frames.KIND_WORDS
 _RAILS = ("DRY RAIL", "WET RAIL", "LEAVES", "RAIL ?")
