@@ -90,20 +90,20 @@ class PlainStop:
 
     def __init__(self, free_s: float, gain_ms: float, slowing_ms2: float, end_ms: float) -> None:
         """`gain_ms` is the speed gained in that time."""
-        self._free_s, self._gain_ms, self._end_ms = free_s, max(gain_ms, 0.0), end_ms
+        self._free_s, self.gain_ms, self._end_ms = free_s, max(gain_ms, 0.0), end_ms
         self._slowing_ms2 = max(slowing_ms2, 0.02)
 
     def distance_m(self, speed_ms: float) -> float:
-        top_ms = speed_ms + self._gain_ms
+        top_ms = speed_ms + self.gain_ms
         braking_m = (top_ms**2 - self._end_ms**2) / (2 * self._slowing_ms2)
         return max(0.1, (speed_ms + top_ms) / 2 * self._free_s + braking_m)
 
     def speed_ms(self, distance_m: float) -> float:
         """The inverse of `distance_m`."""
         slowed_ms = self._slowing_ms2 * self._free_s
-        room_m = max(distance_m, 0.0) + self._gain_ms * self._free_s / 2
+        room_m = max(distance_m, 0.0) + self.gain_ms * self._free_s / 2
         return (
             math.sqrt(slowed_ms**2 + self._end_ms**2 + 2 * self._slowing_ms2 * room_m)
             - slowed_ms
-            - self._gain_ms
+            - self.gain_ms
         )

@@ -3,7 +3,7 @@
 import math
 from collections import deque
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from brakepoint.journey.coasting_plan import UNDER_LIMIT_MS
 from brakepoint_firmware import frames
@@ -21,6 +21,8 @@ _IN_HAND_S = 2.0  # of running, kept between the safe distance and a limit or a 
 _LEAST_MARGIN = 1.15  # of a safe distance over a plain stop
 _HALT_MS = 0.8  # where no more than this is permitted, the driver halts
 _UNPLACED_MS = 3.0
+_TREND_CYCLES = 30
+_SLOW_BRAKE_S = 5.0
 _LATEST_HANDLE = 0.9  # a station is braked for, advice or none, once it would take this much
 
 
@@ -30,6 +32,8 @@ class _Target:
     speed_ms: float
     is_guarded: bool  # by the safe distance, as a limit or a boundary is and a station is not
     margin: float = _LEAST_MARGIN
+    # The permitted speed while it was shown and below the limit, at each distance run.
+    permitted: deque[tuple[float, float]] = field(default_factory=lambda: deque(maxlen=_TREND_CYCLES))
 
 
 class AdviceDriver:
@@ -135,8 +139,19 @@ class AdviceDriver:
         """The permitted speed as it will be once the brake has answered, with some time in hand."""
         room_m = target.travelled_m - plant.travelled_m - outlook.run_m - _SHORT_OF_STOP_M
         room_m -= outlook.speed_ms * (_IN_HAND_S * (1 + traction) + _RESPONSE_S + brake.lag_s / 4)
-        allowed_ms = self._plain_stop(plant, brake, target, traction).speed_ms(room_m / target.margin)
-        return max(allowed_ms, target.speed_ms / max(self._reads_high, 1.0) - UNDER_LIMIT_MS)
+        stop = self._plain_stop(plant, brake, target, traction)
+        limit_ms = target.speed_ms / max(self._reads_high, 1.0) - UNDER_LIMIT_MS
+        least_ms = max(limit_ms - stop.gain_ms, limit_ms / 2) if traction else limit_ms
+        allowed_ms = max(stop.speed_ms(room_m / target.margin), least_ms)
+        if len(target.permitted) < _TREND_CYCLES:
+            return allowed_ms
+        (from_m, from_ms), (to_m, to_ms) = target.permitted[0], target.permitted[-1]
+        ahead_m = plant.travelled_m - to_m + outlook.run_m + outlook.speed_ms * _IN_HAND_S
+        falling = max(from_ms - to_ms, 0.0) / max(to_m - from_m, 1.0)
+        trend_ms = to_ms - min(falling * ahead_m, 0.6 * to_ms) - UNDER_LIMIT_MS
+        # A slow brake cannot wait for the screen to show what lies beyond the limit.
+        is_heeded = brake.lag_s > _SLOW_BRAKE_S and to_ms < target.speed_ms + falling * ahead_m / 2
+        return min(allowed_ms, max(trend_ms, least_ms / 2 if is_heeded else least_ms))
 
     def _note_target(
         self, plant: Plant, brake: BrakeSense, outlook: Outlook, output: Sequence[int], advice: int
@@ -171,14 +186,19 @@ class AdviceDriver:
 
     def _learn_margin(self, plant: Plant, brake: BrakeSense, target: _Target, output: Sequence[int]) -> None:
         """How much more room the unit asks for than the driver's own reckoning."""
-        permitted_mm_s, margin = output[frames.PERMITTED_MM_S], _LEAST_MARGIN
-        if 1000 * target.speed_ms - 1 <= permitted_mm_s < output[frames.LIMIT_MM_S]:
-            stop = self._plain_stop(plant, brake, target, 0.0)
+        permitted_ms, margin = output[frames.PERMITTED_MM_S] / 1000, _LEAST_MARGIN
+        if 0 <= permitted_ms < output[frames.LIMIT_MM_S] / 1000:
+            target.permitted.append((plant.travelled_m, permitted_ms))
+        else:
+            target.permitted.clear()
+        if target.permitted and permitted_ms >= target.speed_ms:
             asked_m = output[frames.TARGET_MM] / 1000 - _SHORT_OF_STOP_M
-            margin = max(margin, asked_m / stop.distance_m(permitted_mm_s / 1000))
-        elif not target.speed_ms and output[frames.SAFE_MM] > 0 and plant.speed_ms > 2:
-            stop = self._plain_stop(plant, brake, target, self._traction)
             margin = max(
-                margin, (output[frames.SAFE_MM] / 1000 - _SHORT_OF_STOP_M) / stop.distance_m(plant.speed_ms)
+                margin, asked_m / self._plain_stop(plant, brake, target, 0.0).distance_m(permitted_ms)
             )
+        elif output[frames.SAFE_MM] > 0 and plant.speed_ms > 2:
+            asked_m = output[frames.SAFE_MM] / 1000 - _SHORT_OF_STOP_M
+            halt = _Target(plant.travelled_m + asked_m, 0.0, True)
+            stop = self._plain_stop(plant, brake, halt, self._traction)
+            margin = max(margin, asked_m / stop.distance_m(plant.speed_ms))
         target.margin += (min(margin, 20.0) - target.margin) * (0.3 if margin > target.margin else 0.05)
