@@ -37,10 +37,8 @@ class Permitted:
     def update(self, run_mm: int) -> int:
         """Or UNKNOWN, until the first sweep has ended."""
         signs = self._signs
-        self.speed_mm_s, self.trial_mm_s = (
-            self._carried(self.speed_mm_s, run_mm),
-            self._carried(self.trial_mm_s, run_mm),
-        )
+        self.speed_mm_s = self._carried(self.speed_mm_s, run_mm)
+        self.trial_mm_s = self._carried(self.trial_mm_s, run_mm)
         if self.rest:
             self.rest -= 1
         else:
