@@ -50,7 +50,7 @@ class Core:
         self.time_ms = UNKNOWN
         self.leftover_um = 0
         self._gradient_sd_ppm = self._descent_ppm = 0
-        senses = (speed, speed.fix, speed.fix.check, speed.wheel, effort)
+        senses = (speed, speed.fix, speed.fix.check, speed.wheel, effort, effort.lone_wheel)
         imu = (slope, slope.health, slope.axis, slope.offset)
         route = (locator, locator.matcher, locator.compass, adviser, adviser.signs, adviser.coasting)
         watch = (adviser.lookout, adviser.guard, adviser.permitted, self.alarms, self.safe_below)
@@ -77,7 +77,7 @@ class Core:
         output[frames.EXPECTED_STOP_MM] = self.expected.update(speed, elapsed_ms, output)
         faults |= self._watch_brake(frame, elapsed_ms, has_tables)
         self.effort.follow(frame, elapsed_ms)
-        output[frames.FAULTS] = faults | self._predict(frame, has_tables)
+        output[frames.FAULTS] = faults | self._predict(frame, elapsed_ms, has_tables)
         self.adviser.look_ahead(output, self.locator, frame[frames.LOAD], elapsed_ms, run_mm)
         self.alarms.update(output, elapsed_ms)
         self.adviser.advise(output, elapsed_ms)
@@ -155,7 +155,7 @@ class Core:
         self.predictor.weakening = weak_brakes.weakening
         return frames.WEAK_BRAKES if weak_brakes.weakening else 0
 
-    def _predict(self, frame: Words, has_tables: bool) -> int:
+    def _predict(self, frame: Words, elapsed_ms: int, has_tables: bool) -> int:
         """Fill in the distances. Returns the faults."""
         output, predictor, speed_mm_s = self.output, self.predictor, self.speed.speed_mm_s
         output[frames.SERVICE_MM] = output[frames.EMERGENCY_MM] = UNKNOWN
@@ -167,16 +167,17 @@ class Core:
         if output[frames.SERVICE_MM] != UNKNOWN:
             output[frames.EMERGENCY_MM] = predictor.distance_mm(predictor.emergency, speed_mm_s, 0)
             output[frames.COAST_MM] = predictor.distance_mm(predictor.coasting, speed_mm_s, 0)
-            output[frames.SAFE_MM] = self._safe_mm(frame)
+            output[frames.SAFE_MM] = self._safe_mm(frame, elapsed_ms)
             faults = frames.COAST_UNKNOWN if output[frames.COAST_MM] == UNKNOWN else 0
             faults |= frames.LINE_ENDS if predictor.overruns_line(output[frames.SERVICE_MM]) else 0
         output[frames.SAFE_BELOW_MM_S] = self.safe_below.update(output[frames.SAFE_MM], speed_mm_s)
         return faults
 
-    def _safe_mm(self, frame: Words) -> int:
+    def _safe_mm(self, frame: Words, elapsed_ms: int) -> int:
         speed, effort, margin = self.speed, self.effort, self.margin
         position_sd_mm = self.locator.doubt_um // 1000 if self.output[frames.HEADING] != UNKNOWN else -1
         is_sliding = speed.faults & frames.WHEEL_SLIDE
         margin.widen(speed.doubt_mm_s, self._gradient_sd_ppm, position_sd_mm, is_sliding, self._descent_ppm)
-        effort.weigh(frame, self._descent_ppm)
-        return margin.distance_mm(self.predictor.service, effort.most_mm_s, 0, effort.most_push_mm_s2)
+        effort.weigh(frame, elapsed_ms, self._descent_ppm)
+        service, service_mm = self.predictor.service, self.output[frames.SERVICE_MM]
+        return margin.distance_mm(service, effort.most_mm_s, 0, effort.most_push_mm_s2, service_mm)

@@ -13,6 +13,8 @@ from .predictor import PPM_A_MM_S2, TOO_FAST_MM_S, Predictor, to_ticks
 RELIABILITY = const(716)  # 2.8 standard deviations, in 1/256: 99.7 % of stops
 UNSURVEYED_PPM = const(20000)  # a line that is this unsure of its gradient does not know it
 _SLIDING_SD_PERMIL = const(150)  # a wheel that slides shows that the rail gives less than the brake asks
+_GENTLE_MM_S2 = const(200)  # power that moves the design point too little to matter,
+_SHORT_MM = const(30000)  # unless the stop is this short
 # These keep every product inside the small ints, and the kernel inside its proof.
 _LONGEST_DM = const(400000)
 _MOST_TILT_PPM = const(120000)
@@ -60,19 +62,25 @@ class Margin:
             descent_ppm, declared[tables.STEEPEST_DESCENT_PPM] + predictor.last_slope_ppm()
         )
 
-    def distance_mm(self, table: Words, speed_mm_s: int, end_speed_mm_s: int, push_mm_s2: int) -> int:
-        """Or NEVER, or UNKNOWN."""
+    def distance_mm(
+        self, table: Words, speed_mm_s: int, end_speed_mm_s: int, push_mm_s2: int, nominal_mm: int = -1
+    ) -> int:
+        """Or NEVER, or UNKNOWN. The nominal distance, if it is at hand, mostly saves a march."""
         predictor = self._predictor
-        self._tilt(0)
-        predictor.react(predictor.constants[tables.REACTION_MS], push_mm_s2)
-        predictor.headroom_mm_s = speed_mm_s
-        found_mm = predictor.distance_mm(table, speed_mm_s, end_speed_mm_s)
+        reaction_ms = predictor.constants[tables.REACTION_MS]
+        found_mm = nominal_mm + speed_mm_s // 10 * reaction_ms // 100
+        is_near_nominal = not (self._descent_ppm or predictor.distrust_line()) and push_mm_s2 < _GENTLE_MM_S2
+        if nominal_mm < _SHORT_MM or not is_near_nominal or predictor.overruns_line(found_mm):
+            self._tilt(0)
+            predictor.react(reaction_ms, push_mm_s2)
+            predictor.headroom_mm_s = speed_mm_s
+            found_mm = predictor.distance_mm(table, speed_mm_s, end_speed_mm_s)
         # The margins make a small drop in speed many times longer, which moves its design point.
-        for _ in range(2 if end_speed_mm_s else 1):
+        for again in range(2 if end_speed_mm_s else 1):
             if found_mm >= 0:
                 self.lean(table, speed_mm_s, end_speed_mm_s, found_mm, push_mm_s2)
                 leant_mm = predictor.distance_mm(table, speed_mm_s + self.faster_mm_s, end_speed_mm_s)
-                found_mm = leant_mm if leant_mm < 0 else max(leant_mm, found_mm)
+                found_mm = max(leant_mm, found_mm) if again and leant_mm >= 0 else leant_mm
         predictor.relax()
         return found_mm if found_mm < 0 else found_mm + self.further_mm
 

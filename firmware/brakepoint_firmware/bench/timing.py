@@ -142,5 +142,5 @@ class FullSet:
         found_mm[1] = predictor.distance_mm(predictor.emergency, speed_mm_s, 0)
         found_mm[3] = predictor.distance_mm(predictor.coasting, speed_mm_s, 0)
         margin.widen(0, 0, 0, 0, 0)
-        found_mm[2] = margin.distance_mm(predictor.service, speed_mm_s, 0, 0)
+        found_mm[2] = margin.distance_mm(predictor.service, speed_mm_s, 0, 0, found_mm[0])
         return found_mm

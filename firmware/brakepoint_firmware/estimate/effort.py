@@ -9,6 +9,7 @@ from ..compat import Words, const
 from ..frames import APPLIED_PERMIL, BRAKE_PERMIL, TRACTION_PERMIL, UNKNOWN
 from ..kernel import MOST_HELD, MOST_PUSH_MM_S2
 from ..predictor import PPM_A_MM_S2, Predictor
+from .lone_wheel import LoneWheel
 from .speed import Speed
 
 _CHORD_MS = const(800)  # an acceleration is taken over one to two of these
@@ -38,12 +39,14 @@ class Effort:
     def __init__(self, predictor: Predictor, speed: Speed) -> None:
         self._predictor = predictor
         self._speed = speed
+        self.lone_wheel = LoneWheel(speed)
         self.older_mm_s = self.newer_mm_s = UNKNOWN  # two earlier speeds, and their ages
         self.older_ms = self.newer_ms = self.is_of_fix = self.rising_mm_s2 = 0
         self.is_blind = 0  # the speed was lost, and has not shown an acceleration since
         self.power_permil = self.power_ms = 0  # the power handle, and for how long it has been so
         self.brake_permil = self.brake_ms = 0  # likewise the brake handle, at least
         # This cycle's results.
+        self.is_under_way = False  # moving, or under power and about to
         self.push_mm_s2 = 0
         self.held = 0  # the share of the full service brake that is seen to act, in 1/4096
         self.most_push_mm_s2 = self.most_mm_s = 0  # for the safe distance: with all that may be unseen
@@ -55,6 +58,9 @@ class Effort:
             min(self.power_ms + elapsed_ms, _LONG_AGO_MS) if power_permil == self.power_permil else 0
         )
         self.power_permil = power_permil
+        if not self._speed.is_moving:
+            self.power_ms = 0  # against a brake, power does not show
+        self.is_under_way = self._speed.is_moving or power_permil > 0
         self.brake_ms = min(self.brake_ms + elapsed_ms, _LONG_AGO_MS)
         if brake_permil > self.brake_permil + _MOVED_PERMIL:
             self.brake_permil, self.brake_ms = brake_permil, 0
@@ -82,7 +88,7 @@ class Effort:
                 self.rising_mm_s2 = (speed.measured_mm_s - self.older_mm_s) * 1000 // span_ms
                 self.is_blind = 0
 
-    def weigh(self, frame: Words, descent_ppm: int) -> None:
+    def weigh(self, frame: Words, elapsed_ms: int, descent_ppm: int) -> None:
         """With a speed, and the predictor on its track. That may fall by `descent_ppm` more."""
         speed, predictor = self._speed, self._predictor
         speed_mm_s, declared = speed.speed_mm_s, predictor.constants
@@ -91,7 +97,8 @@ class Effort:
         if not speed.is_of_fix:
             rising_mm_s2 = max(rising_mm_s2, speed.acceleration_mm_s2)
         effort_mm_s2 = rising_mm_s2 + drag_mm_s2 if speed_mm_s else 0
-        self.held = self._held(frame[BRAKE_PERMIL], -effort_mm_s2)
+        brake_mm_s2 = predictor.brake_mm_s2(predictor.service, speed_mm_s)
+        self.held = self._held(frame[BRAKE_PERMIL], -effort_mm_s2, brake_mm_s2)
         if self.power_permil == 0:
             effort_mm_s2 -= _NOISE_MM_S2
         effort_mm_s2 = min(effort_mm_s2, MOST_PUSH_MM_S2, _MOST_POWER_MW_KG * 1000 // (speed_mm_s + 1))
@@ -109,13 +116,17 @@ class Effort:
         # A fall of the speed since it was measured earns nothing: the driver may have let go.
         unseen_mm_s2 = self.most_push_mm_s2 + descent_mm_s2 - drag_mm_s2
         unseen_mm_s = unseen_mm_s2 * speed.measured_age_ms // 1000 if speed_mm_s or told_mm_s2 else 0
-        self.most_mm_s = max(speed_mm_s, speed.measured_mm_s + max(unseen_mm_s, 0))
+        sources_mm_s = self.lone_wheel.most_mm_s(elapsed_ms, brake_mm_s2 + drag_mm_s2)
+        self.most_mm_s = max(sources_mm_s, speed.measured_mm_s + max(unseen_mm_s, 0))
 
-    def _held(self, handle_permil: int, braking_mm_s2: int) -> int:
-        speed, predictor = self._speed, self._predictor
-        if braking_mm_s2 < _NOISE_MM_S2 or speed.slip or handle_permil == 0:
+    def _held(self, handle_permil: int, braking_mm_s2: int, brake_mm_s2: int) -> int:
+        if (
+            braking_mm_s2 < _NOISE_MM_S2
+            or self._speed.slip
+            or self.lone_wheel.hidden_mm_s
+            or handle_permil == 0
+        ):
             return 0
-        brake_mm_s2 = predictor.brake_mm_s2(predictor.service, speed.speed_mm_s)
         held = min((min(braking_mm_s2, 10000) << 12) // (brake_mm_s2 + 1), MOST_HELD)
         # A handle that has been eased tells of it before the speed does.
         is_eased = 0 < handle_permil < 1000 and handle_permil != APPLIED_PERMIL

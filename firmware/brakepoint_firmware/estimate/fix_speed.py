@@ -6,7 +6,7 @@ from .fix_check import FixCheck
 
 STALE_MS = const(3000)
 FASTEST_MM_S = const(200000)  # a fix beyond this is noise, and would leave the small ints
-_CARRY_MS = const(1500)  # how far a fix is carried forward on its trend
+_CARRY_MS = const(1800)  # how far a fix is carried forward on its trend
 _TREND_MS = const(1000)
 _STEADY_MM_S2 = const(50)  # a smaller trend is the receiver's noise
 _PLAUSIBLE_MM_S2 = const(5000)

@@ -202,7 +202,8 @@ class Speed:
         else:
             # It has come back faster than a vehicle changes its speed, or has rolled evenly to a stand.
             self.extreme_mm_s -= self.slip * _BRISK_MM_S2 * elapsed_ms // 1000
-            self.has_recovered |= (self.extreme_mm_s - wheel_mm_s) * self.slip > _AGREEING_MM_S
+            if (self.extreme_mm_s - wheel_mm_s) * self.slip > _AGREEING_MM_S:
+                self.has_recovered, self.calm_ms = 1, 0
         self.has_recovered |= self.calm_ms == _CALM_MS and wheel_mm_s < _AGREEING_MM_S
         if self.fix.speed_mm_s != UNKNOWN:
             is_over = not self.doubts and self.fix.age_ms + self.fix.delay_ms < self.slip_ms

@@ -30,7 +30,7 @@ class Adviser:
         self._approach = approach = Approach(predictor, margin, speed, effort)
         self.signs = signs = Signs(source, predictor.line_mm)
         self.lookout = Lookout(signs, approach, effort, predictor.constants[tables.LINE_STEEPEST_PPM])
-        self.guard = Guard(signs, approach, speed)
+        self.guard = Guard(signs, approach, speed, effort)
         self.permitted = Permitted(signs, predictor, margin, approach)
         self.coasting = Coasting(source, signs)
         self.lower_ms = 0  # for how long less urgent advice than that shown would have done
@@ -87,7 +87,7 @@ class Adviser:
         guard.update(reach_mm, warning_mm + self.ramp_mm)
         lookout.update(speed_mm_s, min(reach_mm + warning_mm + self.ramp_mm, FAR_MM), warning_mm)
         self.signals = guard.signals
-        if lookout.verdict == ALARMED and self._speed.is_moving:
+        if lookout.verdict == ALARMED and self._effort.is_under_way:
             self.signals |= frames.LIMIT_SIGNAL
             self.wanted_mm_s = self.signs.speed_mm_s(lookout.target)
         self.advice = max(guard.advice, min(lookout.verdict, frames.BRAKE))

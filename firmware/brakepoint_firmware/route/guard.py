@@ -2,6 +2,7 @@
 
 from .. import frames
 from ..compat import const
+from ..estimate.effort import Effort
 from ..estimate.speed import Speed
 from ..frames import BRAKE, NO_ADVICE, PREPARE
 from .approach import Approach
@@ -18,10 +19,11 @@ _BACK_MM = const(5000)  # put back this far before a boundary, the train had not
 class Guard:
     STATE = ("target", "advice", "signals")
 
-    def __init__(self, signs: Signs, approach: Approach, speed: Speed) -> None:
+    def __init__(self, signs: Signs, approach: Approach, speed: Speed, effort: Effort) -> None:
         self._signs = signs
         self._approach = approach
         self._speed = speed
+        self._effort = effort
         self.has_passed = False  # a boundary, in this cycle
         self.forget()
 
@@ -32,12 +34,12 @@ class Guard:
 
     def update(self, reach_mm: int, warning_mm: int) -> None:
         """`reach_mm` is how far the head may get, were the driver to let go now, react, and brake."""
-        signs, is_moving = self._signs, self._speed.is_moving
+        signs, is_moving = self._signs, self._effort.is_under_way
         signals = self.signals & frames.OVERRUN_SIGNAL
         boundary_mm = signs.distance_mm(signs.boundary)
         if is_moving and boundary_mm <= reach_mm + self._release_mm(frames.BOUNDARY_SIGNAL):
             signals |= frames.BOUNDARY_SIGNAL
-            if boundary_mm < 0:
+            if boundary_mm < 0 and self._speed.is_moving:
                 signals |= frames.OVERRUN_SIGNAL
                 signs.floor_mm = signs.place_mm + boundary_mm - _BACK_MM
                 signs.boundary += 1
