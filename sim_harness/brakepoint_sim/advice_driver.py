@@ -171,6 +171,9 @@ class AdviceDriver:
         else:
             is_near = safe_m < 0 or distance_m < 2 * (safe_m + outlook.run_m) + 10 * plant.speed_ms + 50
             is_advised = advice == output[frames.ADVICE] == frames.BRAKE and not 0 <= 2 * safe_m < distance_m
+            # The brake must be seen to act by the time that the safe distance reaches the stop.
+            answering_m = plant.speed_ms * (brake.lag_s + brake.ramp_s / 2)
+            is_advised |= plant.speed_ms > _HALT_MS and safe_m >= max(distance_m - answering_m, 0)
             if not is_near or not (
                 shown.is_guarded or is_advised or self._is_late(plant, brake, outlook, distance_m)
             ):

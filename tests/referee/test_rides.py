@@ -13,6 +13,7 @@ from brakepoint_firmware import frames
 from brakepoint_firmware.core import Core
 from brakepoint_sim.referee.case import read_case, ride, write_case
 from brakepoint_sim.referee.generator import Given, generate
+from brakepoint_sim.referee.rides import judge_rides
 from brakepoint_sim.scenario import Scenario, even_line
 from brakepoint_sim.scenario_driver import Coasting
 from brakepoint_sim.scenario_world import World
@@ -45,6 +46,12 @@ def test_generated_rides_keep_within_their_errors_and_cover_the_ground():
     }
     assert len({case.conduct.manner for case in cases}) == 6
     assert len({case.vehicle.name for case in cases}) == 7
+
+
+def test_the_unit_keeps_its_promises():
+    tally = judge_rides(range(0, 30, 2))
+    assert tally.breaks == {}
+    assert tally.dangers["boundary"] >= 3
 
 
 def test_a_saved_case_rides_as_it_did(tmp_path):
