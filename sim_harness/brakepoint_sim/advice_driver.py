@@ -19,7 +19,7 @@ _SAME_TARGET_M = 15.0
 _RESPONSE_S = 1.0  # over which an error of speed is made good
 _IN_HAND_S = 2.0  # of running, kept between the safe distance and a limit or a boundary
 _LEAST_MARGIN = 1.15  # of a safe distance over a plain stop
-_HALT_MS = 0.8  # where no more than this is permitted, the driver halts
+_HALT_MS = 0.8  # where no more than this is allowed, the driver halts; with a quick brake, at twice it
 _UNPLACED_MS = 3.0
 _TREND_CYCLES = 30
 _SLOW_BRAKE_S = 5.0
@@ -81,7 +81,9 @@ class AdviceDriver:
         cruising_ms = self._cruising_ms(plant, output)
         guarded = [target for target in self._targets if target.is_guarded]
         allowed_ms = min((self._allowed_ms(plant, brake, outlook, t, 0.0) for t in guarded), default=math.inf)
-        self._is_halting = allowed_ms < _HALT_MS * (2 if self._is_halting else 1)
+        halt_ms = _HALT_MS if brake.lag_s > _SLOW_BRAKE_S else 2 * _HALT_MS
+        halt_ms = min([halt_ms, *(target.speed_ms / 5 for target in guarded if target.speed_ms)])
+        self._is_halting = allowed_ms < halt_ms * (2 if self._is_halting else 1)
         slowing_ms2 = max(
             (outlook.speed_ms - cruising_ms) / (_RESPONSE_S + brake.lag_s / 2),
             (outlook.speed_ms - allowed_ms) / _RESPONSE_S,

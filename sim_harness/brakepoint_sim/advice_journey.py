@@ -24,12 +24,13 @@ _AT_STOP_M = 10.0  # a journey that starts this near a stop starts from it
 
 
 def branch_line() -> Line:
-    """Six kilometres of hills, with three stops and a stretch of 40 km/h."""
+    """Six kilometres of hills, with three stops and a stretch of 40 km/h. The track goes on at both ends."""
     stops = {0: "West", 2600: "Middle", 6000: "East"}
 
     def signed(row: Row) -> Row:
         limit_kmh = 40 if 4000 <= row.position_m < 4300 else 80
-        return replace(row, limit_kmh=limit_kmh, stop=stops.get(round(row.position_m), ""))
+        stop = stops.get(round(row.position_m), "")
+        return replace(row, limit_kmh=limit_kmh, stop=stop, open_end=row.position_m in (0, 6000))
 
     return Line(tuple(map(signed, rolling_line(6000.0, 10.0).rows)), "a branch line")
 

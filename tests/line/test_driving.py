@@ -44,7 +44,8 @@ def test_a_real_line_with_no_time_to_spend(length_m, heading):
         simulate_fast(following_advice(Scenario(vehicle=vehicle, line=line, heading=heading)))
     )
     assert found.most_over_limit_kmh <= 0
-    assert found.short_of_stops_m == pytest.approx([5] * 3, abs=5)
+    assert found.short_of_stops_m[:2] == pytest.approx([5, 5], abs=5)
+    assert 0 < found.short_of_stops_m[2] < 25  # a terminus, which the safe distance must not reach
     assert found.time_s <= 1.15 * found.flat_out_time_s
 
 
@@ -105,4 +106,4 @@ def test_close_stops_are_each_scored_by_their_own_halt(cli):
         "short_of_stops_m"
     ]
     assert shorts_m[:3] == pytest.approx([5, 5, 5], abs=3)
-    assert 0 < shorts_m[3] < 20  # a terminus
+    assert 0 < shorts_m[3] < 25  # a terminus

@@ -72,7 +72,8 @@ def test_a_unit_that_halves_its_safe_distance_is_caught_shrunk_and_replayed(
 
     monkeypatch.setattr(Core, "step", halving)
     path = tmp_path / "case.json"
-    found = cli("simulate", "--rides", 2, "--line", write("line.csv", LINE), "--save", path)
+    line = write("line.csv", LINE)
+    found = cli("simulate", "--rides", 2, "--line", line, "--save", path)
     assert found.status == 1
     assert "broke a promise in 2 of 2" in found.out
     case = read_case(path)
@@ -81,7 +82,7 @@ def test_a_unit_that_halves_its_safe_distance_is_caught_shrunk_and_replayed(
     again = cli("simulate", "--case", path)
     assert again.status == 1
     assert "Never short" in again.out
-    scenario = cli("simulate", "--fast", "--duration", 20, "--json")
+    scenario = cli("simulate", "--fast", "--duration", 20, "--line", line, "--json")
     assert (scenario.status, scenario.json["referee"]["kept"]) == (0, False)
 
 
