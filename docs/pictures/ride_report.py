@@ -15,7 +15,7 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as folder, sync_playwright() as driver:
         subprocess.run([sys.executable, "-m", "brakepoint_cli", "demo", "-o", folder], check=True)
         browser = driver.chromium.launch(executable_path=shutil.which("chromium"))
-        page = browser.new_page(viewport={"width": 1100, "height": 1400})
+        page = browser.new_page(viewport={"width": 1100, "height": 1800})
         page.goto((Path(folder) / "ride.html").as_uri())
         page.wait_for_selector("#screen[data-frame]")
         bottom = page.evaluate("document.querySelector('figure').getBoundingClientRect().bottom")

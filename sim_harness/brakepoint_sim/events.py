@@ -21,6 +21,7 @@ Kind = Literal["overrun", "alarm", "overspeed", "fault"]
 KINDS: tuple[Kind, ...] = ("overrun", "alarm", "overspeed", "fault")  # the gravest first
 
 _NEAR_M = 500.0  # a stop further off than this does not help to find a place
+_SHORT_M = 50.0  # a halt this far before a station serves it, as on the unit
 _JUMP_M = 50.0  # in one cycle: the unit has found itself somewhere else
 
 
@@ -107,7 +108,7 @@ class _Finder:
             at_m, tolerance_m = heading * stop.position_m, _tolerance_m(stop)
             if not (stop.stop_kind == "station" and stop.is_stop_for(heading < 0)):
                 continue
-            short_m, past_m = at_m - max(tolerance_m, STOP_TOLERANCE_M), at_m + tolerance_m
+            short_m, past_m = at_m - max(tolerance_m / 2, _SHORT_M), at_m + tolerance_m
             halt = next((each for each in halts_m if each[1] >= short_m and each[0] <= past_m), None)
             if halt:
                 halts_m.remove(halt)  # one halt serves one stop

@@ -8,6 +8,7 @@ import numpy as np
 
 from brakepoint.physics.plausibility import vehicle_warnings
 from brakepoint.physics.train import Train
+from brakepoint.targets.base import Frames
 from brakepoint.units import KMH
 from brakepoint_firmware import frames
 
@@ -39,11 +40,12 @@ def summarise(ride: Ride) -> dict[str, Any]:
         text.format(fault_seconds[word]) for word, text in _FAULT_WARNINGS.items() if word in fault_seconds
     ]
     service_mm, safe_mm = ride.outputs[:, frames.SERVICE_MM], ride.outputs[:, frames.SAFE_MM]
+    below_mm_s = ride.outputs[:, frames.SAFE_BELOW_MM_S]
     if cycles := np.count_nonzero((service_mm >= 0) & (safe_mm == frames.NEVER)):
         warnings.append(
             f"there was no safe distance for {cycles * CYCLE_S:.1f} s: within the declared uncertainties,"
             " or on steepest_descent_permil where the gradient is unknown, the service brake may not stop"
-            " the vehicle"
+            f" the vehicle{_safe_below(below_mm_s[below_mm_s >= 0])}"
         )
     if ride.line and not np.any(ride.outputs[:, frames.POSITION_MM] != frames.UNKNOWN):
         warnings.append("the run was never located on the line; say where it starts with --at")
@@ -61,6 +63,11 @@ def summarise(ride: Ride) -> dict[str, Any]:
         "fault_seconds": fault_seconds,
         "warnings": warnings,
     }
+
+
+def _safe_below(speeds_mm_s: Frames) -> str:
+    lowest_kmh = int(speeds_mm_s.min() / 1000 / KMH) if len(speeds_mm_s) else 0
+    return f"; there was one below {lowest_kmh} km/h" if lowest_kmh else ""
 
 
 def _stop(ride: Ride, stop: Stop) -> dict[str, float | None]:

@@ -7,7 +7,9 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from brakepoint.log import read_log
 from brakepoint.targets.interpreters import run_script
+from brakepoint.vehicle import load_vehicle
 from brakepoint_firmware import frames
 from brakepoint_firmware.board.pins import DEFAULT_PINS
 from brakepoint_firmware.cab import font
@@ -20,7 +22,9 @@ from brakepoint_firmware.cab.screen import (
     UNDER_TEST,
     Screen,
 )
+from brakepoint_sim.replay_log import replay_log
 from brakepoint_sim.screen_pictures import pixels, screen_svg
+from brakepoint_sim.summary import summarise
 from support import MICROPYTHONS
 
 SMALL = dict(zip(font.SMALL, font.CHARACTERS, strict=True))
@@ -189,6 +193,20 @@ def test_each_field(field, metric, imperial):
 def test_the_stopping_distance_is_the_safe_one_or_none(safe_mm, below_mm_s, safe, message):
     found = read(SAFE_MM=safe_mm, SAFE_BELOW_MM_S=below_mm_s, SERVICE_MM=123_400)
     assert (found["safe"], found["right"]) == (safe, message)
+
+
+def test_a_wet_ride_with_no_safe_distance_shows_the_speed_that_has_one():
+    cases = Path(__file__).parents[1] / "cases" / "cab"
+    ride = replay_log(read_log(cases / "wet-ride" / "log"), load_vehicle(cases / "machine.toml")).ride
+    lost = int(np.argmax(ride.outputs[:, frames.SAFE_MM] == frames.NEVER))
+    words = ("SAFE_MM", "SAFE_BELOW_MM_S", "SIGNALS", "FAULTS")
+    found = read(**{word: ride.outputs[lost, getattr(frames, word)] for word in words})
+    highest_kmh = 0.0036 * ride.outputs[lost, frames.SPEED_MM_S]  # at which the safe distance was lost
+    assert found["safe"] in [f"<{int(highest_kmh) - less} km/h SAFE" for less in (0, 1)]
+    assert found["right"] == "STOP UNSURE / SLOW DOWN"
+    summary = summarise(ride)
+    assert (summary["alarm"]["notice_count"], summary["alarm"]["urgent_count"]) == (1, 0)
+    assert any("there was one below 1" in warning for warning in summary["warnings"])
 
 
 def test_no_two_characters_look_alike():

@@ -1,6 +1,7 @@
 """Events are found in hand-made outputs, whose times and places follow from a steady 10 m/s."""
 
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -12,7 +13,9 @@ from brakepoint_firmware import frames
 from brakepoint_sim.events import Event, find_events
 from brakepoint_sim.ride import CYCLE_S, Ride
 from brakepoint_sim.summary import summarise
-from support import make_vehicle
+from support import make_vehicle, read_csv
+
+CASES = Path(__file__).parents[1] / "cases" / "cab"
 
 
 def steady(*stops, cycles=1000, heading=1):
@@ -113,3 +116,23 @@ def test_thousands_of_events_open_with_the_gravest_and_fit_a_screen(tmp_path, op
     row.locator("a").click()
     page.wait_for_selector("#screen[data-frame='900']")
     assert "Alarm: overrun" in page.inner_text("#moment")
+
+
+def test_the_report_names_the_overrun_of_a_works_limit(cli, write, tmp_path):
+    """The run halts at 460 m, passes 500 m at 151 s and 14.4 km/h, and ends at 652 m."""
+    rows = (CASES / "works-limit-line.csv").read_text().replace("500,0,20,", "500,0,0,")
+    report, trace = tmp_path / "o.html", tmp_path / "t.csv"
+    given = ["--vehicle", CASES / "machine.toml", "--line", write("line.csv", rows), "--trace", trace]
+    events = cli("replay", CASES / "works-limit-run.csv", *given, "--report", report, "--json").json["events"]
+    (alarm,), (overrun,) = (
+        [each for each in events if each["kind"] == kind] for kind in ("alarm", "overrun")
+    )
+    assert (alarm["causes"][0], 460 < alarm["position_m"] < 490) == ("boundary", True)
+    assert (overrun["causes"], overrun["near"], overrun["speed_kmh"]) == (["boundary"], "WORKS LIMIT", 14.4)
+    found = [overrun[key] for key in ("time_s", "position_m", "distance_m")]
+    assert found == pytest.approx([151, 500, 152], abs=1.5)
+    assert "It overran a boundary once" in report.read_text(encoding="utf-8")
+    cycles = read_csv(trace)
+    assert {row["alarm"] for row in cycles[:1370]} == {"none"}
+    assert {(row["alarm"], row["permitted_kmh"]) for row in cycles[1515:]} == {("urgent", "0.0")}
+    assert (cycles[1490]["target_kind"], cycles[1490]["alarm_causes"]) == ("boundary", "boundary")

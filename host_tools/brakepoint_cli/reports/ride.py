@@ -102,7 +102,10 @@ def _write(path: Path, ride: Ride, energy: Energy, origin: Origin) -> None:
         _tiles(summary, energy),
         _tone(events, origin),
     )
-    names = [(row.stop.end_time_s, row.name) for row in rows if row.name]
+    overruns = [event for event in events if event.kind == "overrun"]
+    passed = {event.near for event in overruns if "boundary" in event.causes}  # a halt before it is not at it
+    names = [(row.stop.end_time_s, row.name) for row in rows if row.name and row.name not in passed]
+    names += [(event.time_s, f"overrun {event.near}".strip()) for event in overruns]
     write_report(
         path,
         "ride.html",
