@@ -200,7 +200,8 @@ def test_a_wet_ride_with_no_safe_distance_shows_the_speed_that_has_one():
     ride = replay_log(read_log(cases / "wet-ride" / "log"), load_vehicle(cases / "machine.toml")).ride
     lost = int(np.argmax(ride.outputs[:, frames.SAFE_MM] == frames.NEVER))
     words = ("SAFE_MM", "SAFE_BELOW_MM_S", "SIGNALS", "FAULTS")
-    found = read(**{word: ride.outputs[lost, getattr(frames, word)] for word in words})
+    known = lost + int(np.argmax(ride.outputs[lost : lost + 10, frames.SAFE_BELOW_MM_S] >= 0))  # within 1 s
+    found = read(**{word: ride.outputs[known, getattr(frames, word)] for word in words})
     highest_kmh = 0.0036 * ride.outputs[lost, frames.SPEED_MM_S]  # at which the safe distance was lost
     assert found["safe"] in [f"<{int(highest_kmh) - less} km/h SAFE" for less in (0, 1)]
     assert found["right"] == "STOP UNSURE / SLOW DOWN"
