@@ -300,7 +300,7 @@ class Screen:
 
 
 def _advice(output: Words) -> int:
-    """The word to show. An urgent alarm has one even where the speed is unknown; an overrun has its message."""
+    """An urgent alarm has a word even where the speed is unknown; an overrun has its message."""
     advice = output[frames.ADVICE]
     if advice == frames.OVERSPEED:
         return advice
