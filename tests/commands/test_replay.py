@@ -57,7 +57,8 @@ def test_a_runaway_cannot_stop(replayed):
 
 def test_a_speed_beyond_the_tables_is_not_clamped(replayed):
     _, trace = replayed("time_s,speed_kmh,gradient_permil", [(0, 300, 0), (1, 300, 0)])
-    assert (trace[0]["service_m"], trace[0]["advice"], trace[0]["faults"]) == ("", "unknown", "beyond_tables")
+    found = [trace[0][key] for key in ("service_m", "advice", "alarm", "faults")]
+    assert found == ["", "overspeed", "urgent", "beyond_tables"]
 
 
 @pytest.mark.parametrize("heading", [1, -1])
