@@ -45,6 +45,7 @@ def test_seven_simulated_runs_recover_fribourg_bern():
 def test_a_tram_that_returns_by_a_loop_makes_one_line():
     found = survey(read("tram/helsinki-line6.csv"))
     assert found.runs[0].direction == "both"
+    assert [end.open for end in found.ends] == [False, True]
     assert found.runs[0].share_on_line > 0.98
     assert found.line.length_m < 0.7 * found.runs[0].run.travelled_m()[-1]
 
@@ -63,3 +64,18 @@ def test_a_phone_s_line_is_as_long_as_its_ride():
 def test_jumps_in_a_tunnel_do_not_lengthen_the_line():
     jumpy, clean = read("infrabel/log-29083.csv", "infrabel/log-28876.csv")
     assert survey([jumpy]).line.length_m == pytest.approx(clean.travelled_m()[-1], rel=0.01)
+
+
+def test_a_left_out_flirt_run_halts_within_the_tolerance_of_each_station():
+    """Run 20 has to do with the one other pass in its direction."""
+    left_out, *others = read(*(f"flirt/run-{number:02}.csv" for number in (20, 9, 17)))
+    line = survey(others).line
+    placement = place_run(left_out, line)
+    halts_m = placement.position_m[left_out.speed_ms < 0.3]
+    stations = [row for row in line.stops[1:-1] if row.stop_kind == "station" and row.is_stop_for(True)]
+    assert len(stations) >= 7
+    for row in stations:
+        tolerance_m = row.stop_tolerance_m or 60
+        past_m = row.position_m - halts_m
+        assert tolerance_m <= 150
+        assert ((past_m > -max(50, tolerance_m / 2)) & (past_m < tolerance_m)).any(), row.stop

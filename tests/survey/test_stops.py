@@ -2,11 +2,14 @@
 
 from dataclasses import replace
 
+import numpy as np
 import pytest
 
 from brakepoint.journey.signs import line_targets
 from brakepoint.physics.train import Train
 from brakepoint.survey.build import survey
+from brakepoint.survey.geometry import to_points
+from brakepoint.survey.placing import line_path
 from brakepoint.vehicle import load_vehicle
 from brakepoint_sim.survey_runs import Ground, Receiver, record
 from support import make_line
@@ -96,3 +99,23 @@ def test_a_run_that_starts_on_the_move_inside_the_line_or_turns_back_opens_no_en
     there_and_back, other = rides((0, 6000, 0), (0, 6000))
     found = survey([there_and_back, only(other, other.position_m > 400)])
     assert [end.open for end in found.ends] == [False, False]
+
+
+def test_a_closed_end_is_not_short_of_the_halt_when_the_speed_lags_the_fixes():
+    [run] = rides((0, 3000, 6000))
+    run = only(run, run.position_m < 3000.5)
+    late = replace(run, speed_ms=np.interp(run.time_s - 1.5, run.time_s, run.speed_ms))
+    found = survey([late])
+    end = found.line.rows[-1]
+    halt = to_points(
+        *(np.interp([3000], GROUND.position_m, each) for each in (GROUND.latitude, GROUND.longitude))
+    )
+    assert (end.open_end, end.stop) == (False, "Stop 2")
+    assert 0 < end.position_m - line_path(found.line).project(halt, 50)[0] < 20
+
+
+def test_a_turning_loop_is_an_open_end():
+    radius_m = 15
+    loop = make_line((0, 0), (1000, 0, radius_m), (1000 + np.pi * radius_m, 0), (1900, 0))
+    found = survey([record(Ground.of(loop, 15), (0, 1900), 0, PHONE)])
+    assert [end.open for end in found.ends] == [False, True]

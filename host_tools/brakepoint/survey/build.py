@@ -8,7 +8,7 @@ from ..errors import InputError
 from ..line import Line
 from ..run import Floats, Run
 from .curves import find_curves
-from .ends import find_ends
+from .ends import drawn_up, find_ends
 from .fixes import Fixes, clean_fixes
 from .geometry import Flags, even_grid, spans
 from .heights import run_traces, usable_altitudes
@@ -32,6 +32,7 @@ def survey(runs: Sequence[Run], name: str = "", stop_share: float = USUAL_SHARE)
     """The line runs the way of the first run. A station is where `stop_share` of the passes halt."""
     cleaned, warnings = _usable(runs)
     plan = fit_plan(cleaned, rough_route(cleaned))
+    plan = drawn_up(plan, cleaned, [place_fixes(fixes, plan.path) for fixes in cleaned])
     placements = [place_fixes(fixes, plan.path) for fixes in cleaned]
     pairs = list(zip(cleaned, placements, strict=True))
     top_speed_ms = max(float(np.quantile(f.speed_ms[p.placed], 0.95)) for f, p in pairs if p.placed.any())

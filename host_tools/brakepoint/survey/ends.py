@@ -1,14 +1,18 @@
-"""Whether the track goes on past each end of a surveyed line."""
+"""A surveyed line's ends: where they stand, and whether the track goes on."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
 
+from ..run import STALE_S
 from ..units import KMH
-from .fixes import Fixes
+from .fixes import STANDING_MS, Fixes
+from .geometry import Polyline, lengths, running_sum
+from .passes import SHORTEST_HALT_S
 from .placing import Placement
+from .plan import Plan
 
 _AT_END_M = 30.0
 _BEYOND_M = 50.0  # the track must be seen to go on this far
@@ -16,6 +20,10 @@ _MOVING_MS = 2.0
 _TREND_M = 50.0
 _HARDEST_MS2 = 1.8  # no ordinary start or stop is brisker
 _FEWEST_FAST_SAMPLES = 2
+_LOOP_WIDTH_M = 15.0  # between the way in and the way out
+_LONGEST_DRAW_UP_M = 20.0
+_ERROR_PER_SCATTER = 4.0
+_MOST_FIX_ERROR_M = 3.0
 
 
 @dataclass(frozen=True)
@@ -28,6 +36,45 @@ class End:
 def find_ends(runs: Sequence[Fixes], placements: Sequence[Placement], length_m: float) -> tuple[End, End]:
     """An end is closed unless a run proves it open, as an open end has no alarm."""
     return _end(runs, placements, 0.0), _end(runs, placements, length_m)
+
+
+def drawn_up(plan: Plan, runs: Sequence[Fixes], placements: Sequence[Placement]) -> Plan:
+    """The plan, carried straight on at each closed end to where the runs came to rest.
+
+    It was fitted to fixes on the move, so it ends a little short, and every arrival would overrun it.
+    """
+    # The fit follows the slow part of a fix's error, so the scatter about it is only a small part.
+    path, error_m = plan.path, min(_ERROR_PER_SCATTER * plan.scatter_m, _MOST_FIX_ERROR_M)
+    before_m, after_m = (
+        0.0 if end.open else _draw_up_m(runs, placements, end.position_m, error_m)
+        for end in find_ends(runs, placements, path.length_m)
+    )
+    if not before_m + after_m:
+        return plan
+    position_m, points = path.position_m + before_m, path.points.copy()
+    position_m[[0, -1]] += -before_m, after_m
+    points[[0, -1]] += path.tangents[[0, -1]] * [[-before_m], [after_m]]
+    longer = Polyline.through(position_m, points)
+    covered, pace_ms = (
+        np.interp(longer.position_m, position_m, each) for each in (plan.covered, plan.pace_ms)
+    )
+    return replace(plan, path=longer, covered=covered > 0.5, pace_ms=pace_ms)
+
+
+def _draw_up_m(runs: Sequence[Fixes], placements: Sequence[Placement], end_m: float, error_m: float) -> float:
+    """How far past the end a run's own speed takes it, between a place just inside the line and rest."""
+    furthest_m = 0.0
+    for fixes, placement in zip(runs, placements, strict=True):
+        for one in placement.passes():
+            outward = int(placement.heading[one.start]) * (1 if end_m else -1)
+            samples = np.arange(one.start, one.stop)[::outward]
+            apart_m = np.abs(placement.position_m[samples] - end_m)
+            inside, nearest = np.abs(apart_m - _BEYOND_M).argmin(), samples[apart_m.argmin()]
+            standing = np.flatnonzero(fixes.speed_ms[nearest::outward] < STANDING_MS / 2)
+            if apart_m.min() < _AT_END_M and len(standing):
+                run_m = fixes.odometer_m[nearest + outward * standing[0]] - fixes.odometer_m[samples[inside]]
+                furthest_m = max(furthest_m, float(abs(run_m) - apart_m[inside]) + error_m)
+    return min(furthest_m, _LONGEST_DRAW_UP_M)
 
 
 def _end(runs: Sequence[Fixes], placements: Sequence[Placement], end_m: float) -> End:
@@ -46,7 +93,27 @@ def _end(runs: Sequence[Fixes], placements: Sequence[Placement], end_m: float) -
             if proofs:
                 name = Path(fixes.run.name).name
                 return End(end_m, True, f"{name} passes it at {speed_ms[proofs[0]] / KMH:.0f} km/h")
+            if apart_m[-1] < _AT_END_M and _turns_by_loop(fixes, placement, one.stop - 1):
+                return End(end_m, True, f"{Path(fixes.run.name).name} turns there by a loop")
     return End(end_m, False, "no run is seen to go on past it")
+
+
+def _turns_by_loop(fixes: Fixes, placement: Placement, sample: int) -> bool:
+    """A tight loop looks like a reversal, but nobody stands to change ends, and the way back lies apart."""
+    past_m = fixes.odometer_m - fixes.odometer_m[sample]
+    if -placement.heading[sample] not in placement.heading[(past_m > _BEYOND_M) & (past_m < 2 * _BEYOND_M)]:
+        return False
+    turning = np.abs(past_m) < _AT_END_M
+    time_s, is_standing = fixes.run.time_s[turning], fixes.speed_ms[turning] < STANDING_MS
+    steps_s = np.diff(time_s)
+    if steps_s[is_standing[1:] | (steps_s > STALE_S)].sum() >= SHORTEST_HALT_S:
+        return False
+    way_in = fixes.points[fixes.good & (past_m < 0) & (past_m > -4 * _BEYOND_M)]
+    way_out = fixes.points[fixes.good & (past_m > _LOOP_WIDTH_M) & (past_m < _BEYOND_M)]
+    if len(way_in) < 2 or not len(way_out):
+        return False
+    path = Polyline.through(running_sum(lengths(np.diff(way_in, axis=0)) + 1e-6), way_in)
+    return bool(np.median(path.tree.query(way_out)[0]) > _LOOP_WIDTH_M)
 
 
 def _goes_on(fixes: Fixes, sample: int, outward: int) -> bool:

@@ -30,7 +30,7 @@ _WIDEST_TOLERANCE_M = 200.0
 @dataclass(frozen=True)
 class Stop:
     name: str
-    position_m: float  # midway between the two directions' places; at a terminus, the furthest halt
+    position_m: float  # midway between the two directions' places; at a terminus, the line's end
     forward_m: float | None  # where runs towards rising positions halt, in the median
     reverse_m: float | None
     halts: int
@@ -168,10 +168,9 @@ def _stop(
 
 
 def _terminus_m(group: Sequence[_Place], closed_m: Sequence[float]) -> float | None:
-    """The halt nearest to a closed end, if it is at one."""
+    """The closed end at which a pass halts here, if any."""
     halts_m = [at_m for place in group for at_m in place.halts_m.values()]
-    apart_m, at_m = min(((abs(m - end_m), m) for m in halts_m for end_m in closed_m), default=(math.inf, 0))
-    return at_m if apart_m < STOP_TOLERANCE_M else None
+    return next((end_m for end_m in closed_m for m in halts_m if abs(m - end_m) < STOP_TOLERANCE_M), None)
 
 
 def _as_terminus(stop: Stop, position_m: float) -> Stop:
