@@ -41,7 +41,7 @@ class Alarms:
         signals |= ended & frames.TARGET_SIGNALS if self.urgent_ms < _URGENT_HOLD_MS else 0
         signals |= ended & _HELD_NOTICES if self.notice_ms < _NOTICE_HOLD_MS else 0
         self.signals = signals
-        # Each boundary that is passed begins the overrun's signal anew, a cycle later.
+        # An overrun's signal begins anew, a cycle later, with each boundary that is passed.
         output[frames.SIGNALS] = (
             signals & ~frames.OVERRUN_SIGNAL if self._adviser.guard.has_passed else signals
         )
@@ -55,9 +55,10 @@ class Alarms:
             if adviser.signals & frames.LIMIT_SIGNAL:
                 self.wanted_mm_s = adviser.wanted_mm_s
             return adviser.signals
-        signals = self.signals & (
-            frames.OVERRUN_SIGNAL | frames.TARGET_SIGNALS if speed.is_moving else frames.OVERRUN_SIGNAL
-        )
+        # A vehicle that stands may still have passed its boundary.
+        signals = self.signals & (frames.OVERRUN_SIGNAL | frames.TARGET_SIGNALS)
+        if not speed.is_moving:
+            signals &= ~frames.STATION_SIGNAL
         return signals if speed.speed_mm_s > self.wanted_mm_s else signals & ~frames.LIMIT_SIGNAL
 
     def _overspeed(self, output: Words) -> int:

@@ -79,6 +79,8 @@ class Core:
         self.effort.follow(frame, elapsed_ms)
         output[frames.FAULTS] = faults | self._predict(frame, elapsed_ms, has_tables)
         self.adviser.look_ahead(output, self.locator, frame[frames.LOAD], elapsed_ms, run_mm)
+        if output[frames.SAFE_BELOW_MM_S] != UNKNOWN:
+            output[frames.PERMITTED_MM_S] = min(output[frames.PERMITTED_MM_S], output[frames.SAFE_BELOW_MM_S])
         self.alarms.update(output, elapsed_ms)
         self.adviser.advise(output, elapsed_ms)
         return output

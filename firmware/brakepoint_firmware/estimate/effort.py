@@ -17,6 +17,8 @@ _SHOWS_MS = const(2500)  # by when a change of handle shows in the acceleration
 _OVERDUE_MS = const(1250)  # an older fix may hide full power for longer than a change of handle is allowed
 _NOISE_MM_S2 = const(80)  # less than this is no braking, nor power that a contact has missed
 _MOST_POWER_MW_KG = const(25000)  # a steeper rise is noise
+_FADING_MM_S3 = const(600)
+_STANDING_MM_S = const(100)  # no sensor tells this from a stand
 _MOVED_PERMIL = const(50)
 _LONG_AGO_MS = const(120000)
 
@@ -34,6 +36,7 @@ class Effort:
         "power_ms",
         "brake_permil",
         "brake_ms",
+        "most_push_mm_s2",
     )
 
     def __init__(self, predictor: Predictor, speed: Speed) -> None:
@@ -107,17 +110,21 @@ class Effort:
         full_mm_s2 = min(full_mm_s2, declared[tables.TRACTION_MM_S2])
         told_mm_s2 = full_mm_s2 * min(max(self.power_permil, 0), 1000) // 1000
         if self.power_permil == APPLIED_PERMIL:
-            told_mm_s2 = full_mm_s2 if self.power_ms < _SHOWS_MS else 0
+            told_mm_s2 = full_mm_s2 if self.power_ms < self._settling_ms() else 0
         self.push_mm_s2 = max(effort_mm_s2, told_mm_s2)
         if self.power_permil and (self.is_blind or (speed.is_of_fix and speed.fix.age_ms > _OVERDUE_MS)):
             told_mm_s2 = full_mm_s2
-        self.most_push_mm_s2 = max(effort_mm_s2 - descent_mm_s2, told_mm_s2)
+        # A wheel that begins to slide looks like power taken off, so that is believed only by degrees.
+        fading_mm_s2 = self.most_push_mm_s2 - _FADING_MM_S3 * elapsed_ms // 1000 if self.power_permil else 0
+        self.most_push_mm_s2 = max(effort_mm_s2 - descent_mm_s2, told_mm_s2, fading_mm_s2)
 
         # A fall of the speed since it was measured earns nothing: the driver may have let go.
         unseen_mm_s2 = self.most_push_mm_s2 + descent_mm_s2 - drag_mm_s2
         unseen_mm_s = unseen_mm_s2 * speed.measured_age_ms // 1000 if speed_mm_s or told_mm_s2 else 0
         sources_mm_s = self.lone_wheel.most_mm_s(elapsed_ms, brake_mm_s2 + drag_mm_s2)
-        self.most_mm_s = max(sources_mm_s, speed.measured_mm_s + max(unseen_mm_s, 0))
+        self.most_mm_s = max(
+            sources_mm_s, speed.measured_mm_s + unseen_mm_s, speed.measured_mm_s, _STANDING_MM_S
+        )
 
     def _held(self, handle_permil: int, braking_mm_s2: int, brake_mm_s2: int) -> int:
         if (
@@ -132,7 +139,11 @@ class Effort:
         is_eased = 0 < handle_permil < 1000 and handle_permil != APPLIED_PERMIL
         return min(held, handle_permil * 5) if is_eased else held
 
+    def _settling_ms(self) -> int:
+        """By when the brake has followed its handle, and that shows."""
+        return 2 * self._predictor.constants[tables.BUILD_UP_MS] + _SHOWS_MS
+
     def commanded_permil(self) -> int:
         """What the brake handle is known to ask for, while that cannot all be seen yet."""
-        is_seen = self.brake_ms > 2 * self._predictor.constants[tables.BUILD_UP_MS] + _SHOWS_MS
+        is_seen = self.brake_ms > self._settling_ms()
         return 0 if is_seen or self.brake_permil == APPLIED_PERMIL else self.brake_permil

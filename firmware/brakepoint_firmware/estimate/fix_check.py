@@ -13,6 +13,7 @@ _APART_MM_S = const(1000)  # what the positions' noise may add to a speed
 _REPEATED_APART_MM_S = const(450)  # a speed that repeats to the last digit gets less benefit
 _NOISE_MM_S = const(500)
 _EVEN_MM_S = const(2500)  # positions whose speed changes by more from leg to leg are jumping
+_GRAIN_MM_S = const(120)  # what the coordinates' last digit makes of a leg
 _REVIVED_MM_S = const(1000)
 
 
@@ -73,10 +74,11 @@ class FixCheck:
         apart_mm_s = (_REPEATED_APART_MM_S if is_stuck else _APART_MM_S) + (speed_mm_s >> 6)
         has_outrun, agrees = excess_mm_s > apart_mm_s, abs(excess_mm_s) <= apart_mm_s
         self.is_confirmed = int(agrees and ground_mm_s > _APART_MM_S)
-        # One long step may be a jump of the position, unless it leaves a stuck speed behind by a little.
+        # One long step may be a jump of the position; not so where the speed has just stuck, or died.
         is_even = max(abs(north_mm_s - self.north_mm_s), abs(east_mm_s - self.east_mm_s)) < _EVEN_MM_S
-        if has_outrun and (is_even or (is_stuck and speed_mm_s > _APART_MM_S and excess_mm_s < _EVEN_MM_S)):
+        is_suspect = self.leg_mm_s > _NOISE_MM_S and (is_stuck or not speed_mm_s) and excess_mm_s < _EVEN_MM_S
+        if has_outrun and (is_even or is_suspect):
             self.wrong_mm_s = speed_mm_s
-        elif agrees and (ground_mm_s or speed_mm_s != self.wrong_mm_s):
+        elif agrees and (speed_mm_s != self.wrong_mm_s or (ground_mm_s and excess_mm_s < _GRAIN_MM_S)):
             self.wrong_mm_s = UNKNOWN
         self.north_mm_s, self.east_mm_s = north_mm_s if has_outrun else UNKNOWN, east_mm_s

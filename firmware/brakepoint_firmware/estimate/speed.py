@@ -75,6 +75,10 @@ class Speed:
         """Whether distances are as good as a fix's: no wheel, or one of a known size."""
         return not self._has_wheel or self.weight >= _SIZED_WEIGHT
 
+    def is_guessed(self) -> bool:
+        """Whether the wheel slips, and nothing else measures."""
+        return self.slip != 0 and self.fix.speed_mm_s == UNKNOWN
+
     def update(self, frame: Words, elapsed_ms: int, hardest_mm_s2: int) -> None:
         fix = self.fix
         fix.update(frame, elapsed_ms, hardest_mm_s2)

@@ -53,7 +53,7 @@ class Adviser:
             self.signals = 0
             return
         self.coasting.count_time(speed_mm_s, elapsed_ms)
-        signs.count_run(run_mm, speed_mm_s)
+        signs.count_run(run_mm, self._speed.measured_mm_s)
         heading = locator.sure_heading
         if heading != UNKNOWN:
             signs.update(

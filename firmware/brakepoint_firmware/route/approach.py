@@ -30,6 +30,8 @@ class Approach:
         )
         self._speed_mm_s = speed_mm_s + margin.faster_mm_s
         self._distance_mm = distance_mm - max(margin.further_mm, self.slack_mm)
+        if speed_mm_s < wanted_mm_s:  # it would have to gain speed, and a longer run gains more
+            self._distance_mm = distance_mm + self.slack_mm + predictor.constants[tables.POSITION_SD_MM] * 3
 
     def without_margins(self, distance_mm: int, later_ms: int) -> None:
         """For the questions that follow: as the mean stop brakes, if it begins so much later."""
@@ -79,4 +81,6 @@ class Approach:
         job[kernel.WEAKENING], job[kernel.HELD] = kernel.WHOLE, effort.held
         job[kernel.SPENT_TICKS] = _ALL_SPENT_TICKS
         job[kernel.TILT_PPM] -= predictor.tilt_for_ppm(effort.push_mm_s2)
-        return predictor.arrival_mm_s(self._speed.speed_mm_s, distance_mm - self.slack_mm) <= wanted_mm_s
+        speed_mm_s = self._speed.speed_mm_s
+        distance_mm += self.slack_mm if speed_mm_s < wanted_mm_s else -self.slack_mm
+        return predictor.arrival_mm_s(speed_mm_s, distance_mm) <= wanted_mm_s

@@ -5,7 +5,6 @@ The distance run carries the position; fixes only pull it, and only while they m
 
 from .. import tables
 from ..compat import Words, const
-from ..estimate.fix_speed import STALE_MS
 from ..estimate.slope import TURNING_MM_S
 from ..estimate.speed import Speed
 from ..fixed import clamp
@@ -30,7 +29,7 @@ _MOST_DOUBT_MM = const(300000)
 _LEFT_MS = const(4000)  # of believable fixes beside the corridor
 _MISPLACED_MS = const(12000)  # of believable fixes somewhere else along the line
 _REVERSING_MM_S = const(3000)
-_BRIDGED_MS = const(10000)  # without a speed
+_BRIDGED_MS = const(13000)  # since the speed was last measured
 _UNSEEN_MM_S2 = const(1500)  # how the speed may change meanwhile
 _PULLED_MEMORY_MS = const(30000)
 _LONGEST_MM = const(100000000)
@@ -47,6 +46,8 @@ class Locator:
         "is_pushed",
         "last_mm_s",
         "gap_ms",
+        "unseen_ms",
+        "last_heading",
         "pulled_mm",
         "ahead_mm",
         "is_doubted",
@@ -67,7 +68,9 @@ class Locator:
         self.doubt_um = 0  # one standard deviation, beyond the declared one
         self.may_turn = 0  # fixes have seen it stand, and not yet which way it left
         self.is_pushed = 0  # the cab trails
-        self.last_mm_s = self.gap_ms = 0
+        self.last_heading = 0  # as last seen, however briefly
+        self.last_mm_s = self.gap_ms = 0  # the last speed, and for how long there has been none
+        self.unseen_ms = 0  # since the speed was last measured
         self.pulled_mm = 0  # back, by recent fixes
         self.ahead_mm = 0  # of the position, as the last believable fix was
         self.is_doubted = 0  # a recording is unsure of its heading
@@ -79,14 +82,12 @@ class Locator:
     def update(self, frame: Words, speed: Speed, elapsed_ms: int, run_mm: int, direction: int) -> None:
         speed_mm_s = speed.speed_mm_s
         self._follow_direction(direction, frame[REVERSER], speed_mm_s)
-        if speed_mm_s == UNKNOWN:
-            self._bridge(elapsed_ms)
-        else:
-            self._carry(run_mm + self._end_gap(speed_mm_s), speed.is_sized())
+        self._carry(self._bridged_mm(speed, elapsed_ms, run_mm), speed.is_sized())
+        if speed_mm_s != UNKNOWN:
             self.pulled_mm -= (self.pulled_mm // 16 * elapsed_ms + 1874) // (_PULLED_MEMORY_MS // 16)
             if not self._take_given(frame, speed_mm_s) and self.matcher.count:
                 self._use_fixes(frame, speed)
-        if self.doubt_um == 1000 * _MOST_DOUBT_MM:
+        if self.doubt_um == 1000 * _MOST_DOUBT_MM or self.unseen_ms == _BRIDGED_MS:
             self._lose()
         self.position_mm = self.sure_heading = UNKNOWN
         if not -_OVERRUN_MM <= self.cab_mm <= self._line_mm + _OVERRUN_MM:
@@ -118,35 +119,35 @@ class Locator:
 
     def _follow_direction(self, direction: int, reverser: int, speed_mm_s: int) -> None:
         if direction * self.direction < 0 and self.heading != UNKNOWN and speed_mm_s < _REVERSING_MM_S:
-            self._turn()
+            self._head(-self.heading)
             self.compass.forget()
         self.direction = direction or self.direction
         if abs(reverser) == 1:
             self.is_pushed = int(reverser < 0)
 
-    def _turn(self) -> None:
-        self.heading = -self.heading
-        self.is_pushed ^= self._is_aboard
+    def _head(self, heading: int) -> None:
+        """A unit stays in its cab, so each reversal puts the cab at the other end of the train."""
+        if heading == -self.last_heading:
+            self.is_pushed ^= self._is_aboard
+        self.heading = self.last_heading = heading
         self.pulled_mm = self.ahead_mm = 0
 
-    def _bridge(self, elapsed_ms: int) -> None:
-        """Go on at the last speed for a while."""
-        self.gap_ms = min(self.gap_ms + elapsed_ms, _BRIDGED_MS + 1)
-        if self.gap_ms > _BRIDGED_MS:
-            self._lose()
+    def _bridged_mm(self, speed: Speed, elapsed_ms: int, run_mm: int) -> int:
+        """The distance run. Without a speed it goes on at the last one, and ever more in doubt."""
+        speed_mm_s = speed.speed_mm_s
+        if speed_mm_s == UNKNOWN or speed.is_guessed():
+            self.unseen_ms = min(self.unseen_ms + elapsed_ms, _BRIDGED_MS)
+            off_mm_s = _UNSEEN_MM_S2 * self.unseen_ms // 1000
+            self._doubt(off_mm_s * 256 // RELIABILITY * elapsed_ms)
         else:
-            self._carry(self.last_mm_s * elapsed_ms // 1000, True)
-
-    def _end_gap(self, speed_mm_s: int) -> int:
-        """What a gap in the speed adds to the distance run, if the speed changed evenly over it."""
-        gap_ms, change_mm_s = self.gap_ms, speed_mm_s - self.last_mm_s
+            self.unseen_ms = speed.measured_age_ms
+        if speed_mm_s == UNKNOWN:
+            self.gap_ms = min(self.gap_ms + elapsed_ms, _BRIDGED_MS)
+            return self.last_mm_s * elapsed_ms // 1000
+        # The speed is taken to have changed evenly over a gap.
+        run_mm += (speed_mm_s - self.last_mm_s) // 2 * (self.gap_ms // 10) // 100
         self.gap_ms, self.last_mm_s = 0, speed_mm_s
-        if not gap_ms or self.cab_mm == UNKNOWN:
-            return 0
-        # At worst the speed rose and fell again, which adds a t^2 / 4. The last sample was already old.
-        unseen_ds = (gap_ms + STALE_MS) // 100
-        self._doubt(_UNSEEN_MM_S2 * unseen_ds * unseen_ds // 400 * 256 // RELIABILITY * 1000)
-        return change_mm_s * gap_ms // 2000
+        return run_mm
 
     def _doubt(self, more_um: int) -> None:
         self.doubt_um = min(self.doubt_um + more_um, 1000 * _MOST_DOUBT_MM)
@@ -167,7 +168,7 @@ class Locator:
         self._lose()
         self.heading, self.is_doubted = heading, int(frame[GIVEN_HEADING] == 0)
         if abs(frame[GIVEN_HEADING]) == 1:
-            self.heading = frame[GIVEN_HEADING]
+            self.heading = self.last_heading = frame[GIVEN_HEADING]
             given_mm += self.heading * (speed_mm_s * clamp(frame[FIX_AGE_MS], 0, 3000) // 1000)
         self.is_pushed, self.is_off = int(frame[REVERSER] == -1), 0
         self.cab_mm = given_mm - self._lead_mm()
@@ -230,9 +231,10 @@ class Locator:
         compass.take(along_mm, run_mm, is_standing)
         heading = compass.shown(self.heading)
         if heading != self.heading:
-            if self.heading != UNKNOWN:
-                self._turn()
-            self.heading, self.cab_mm = heading, along_mm + heading * late_mm
+            self._head(heading)
+            self.cab_mm = along_mm + heading * late_mm
+        elif compass.legs and not self.last_heading:
+            self.last_heading = 1 if compass.legs > 0 else -1
         self.may_turn = int(is_standing or (self.may_turn and compass.shown(UNKNOWN) != heading))
 
     def _miss(self, believable_ms: int, patience_ms: int) -> None:

@@ -13,7 +13,7 @@ from ..frames import BOUNDARY, LOWER_LIMIT, REQUEST_STOP, STATION
 KIND_BITS = const(3)
 FAR_MM = const(250000000)  # beyond any line
 _SERVED_MM = const(50000)  # a halt this near before a stop is a halt at it; or within half its tolerance
-_HALTED_MM_S = const(300)
+_HALTED_MM_S = const(150)
 _RECENT_MM = const(200000)  # a halt this far back still counts once the position is found
 _LOOK_BACK_MM = const(500000)
 _JUMP_MM = const(100000)  # put this far back, the train meets its targets anew
@@ -41,10 +41,10 @@ class Signs:
         self.count = self.limit_mm_s = self.first = self.place_mm = 0
         self.is_fresh = False  # the train has turned round, or has been put somewhere else
 
-    def count_run(self, run_mm: int, speed_mm_s: int) -> None:
+    def count_run(self, run_mm: int, measured_mm_s: int) -> None:
         """Every cycle, with a position or without."""
         self.halt_mm = min(self.halt_mm + run_mm, _RECENT_MM)
-        if 0 <= speed_mm_s < _HALTED_MM_S:
+        if 0 <= measured_mm_s < _HALTED_MM_S:
             self.halt_mm, self.is_due = 0, 1
 
     def update(self, place_mm: int, heading: int) -> None:
