@@ -48,6 +48,14 @@ def _handle_moved(facts: Facts) -> Flags:
     return _unreported_rise(facts.traction, 1, inputs.power) | _unreported_rise(facts.brake, -1, inputs.brake)
 
 
+def _power_against_brake(facts: Facts) -> Flags:
+    if facts.scenario.settings.inputs.power != "none":
+        return np.zeros(facts.cycles, bool)
+    braked_s = np.maximum.accumulate(np.where(facts.brake > 0, facts.time_s, -np.inf))
+    release_s = facts.train.modes["service"].build_up_s + facts.scenario.truth.extra_delay_s
+    return (facts.traction > 0) & (facts.time_s - braked_s <= release_s + _HANDLE_S)
+
+
 def _not_yet_placed(facts: Facts) -> Flags:
     has_source = facts.has_fixes if facts.scenario.settings.gnss else facts.has_pulses
     could_have = np.cumsum(has_source & (facts.speed_ms > _STANDING_MS)) * CYCLE_S > _PLACING_S
@@ -127,6 +135,11 @@ EXCUSES = {
     ),
     "handle_moved": Excuse(
         "For 2 s after more power, or less brake, that no contact reports.", FORESIGHT, _handle_moved
+    ),
+    "power_against_brake": Excuse(
+        "Power that no contact reports, until 2 s after the brake that hid it has come off.",
+        FORESIGHT,
+        _power_against_brake,
     ),
     "dead_at_a_stand": Excuse(
         "The only source of speed died or froze at a stand, and no sound fix has come since.",
