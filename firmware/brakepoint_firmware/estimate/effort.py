@@ -17,7 +17,7 @@ _SHOWS_MS = const(2500)  # by when a change of handle shows in the acceleration
 _OVERDUE_MS = const(1250)  # an older fix may hide full power for longer than a change of handle is allowed
 _NOISE_MM_S2 = const(80)  # less than this is no braking, nor power that a contact has missed
 _MOST_POWER_MW_KG = const(25000)  # a steeper rise is noise
-_FADING_MM_S3 = const(600)
+_FADING_MS = const(2000)
 _STANDING_MM_S = const(100)  # no sensor tells this from a stand
 _MOVED_PERMIL = const(50)
 _LONG_AGO_MS = const(120000)
@@ -114,8 +114,10 @@ class Effort:
         self.push_mm_s2 = max(effort_mm_s2, told_mm_s2)
         if self.power_permil and (self.is_blind or (speed.is_of_fix and speed.fix.age_ms > _OVERDUE_MS)):
             told_mm_s2 = full_mm_s2
-        # A wheel that begins to slide looks like power taken off, so that is believed only by degrees.
-        fading_mm_s2 = self.most_push_mm_s2 - _FADING_MM_S3 * elapsed_ms // 1000 if self.power_permil else 0
+        # Noise, and a wheel that begins to slide, look like power taken off, so that is believed only by degrees.
+        fading_mm_s2 = (
+            self.most_push_mm_s2 * _FADING_MS // (_FADING_MS + elapsed_ms) if self.power_permil else 0
+        )
         self.most_push_mm_s2 = max(effort_mm_s2 - descent_mm_s2, told_mm_s2, fading_mm_s2)
 
         # A fall of the speed since it was measured earns nothing: the driver may have let go.

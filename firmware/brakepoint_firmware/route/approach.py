@@ -4,7 +4,7 @@ from .. import kernel, tables
 from ..compat import const
 from ..estimate.effort import Effort
 from ..estimate.speed import Speed
-from ..margin import Margin
+from ..margin import RELIABILITY, Margin
 from ..predictor import Predictor, to_ticks
 from .signs import FAR_MM
 
@@ -29,9 +29,12 @@ class Approach:
             predictor.service, speed_mm_s, wanted_mm_s, max(distance_mm, 0), self._effort.most_push_mm_s2
         )
         self._speed_mm_s = speed_mm_s + margin.faster_mm_s
-        self._distance_mm = distance_mm - max(margin.further_mm, self.slack_mm)
-        if speed_mm_s < wanted_mm_s:  # it would have to gain speed, and a longer run gains more
-            self._distance_mm = distance_mm + self.slack_mm + predictor.constants[tables.POSITION_SD_MM] * 3
+        # The target may be nearer or further. Between the two, take it where the train is fastest.
+        declared, unsure_mm = predictor.constants, max(margin.further_mm, self.slack_mm)
+        reaction_ds = predictor.job[kernel.EXTRA_TICKS] // 409
+        peak_mm = (self._speed_mm_s + self._effort.most_push_mm_s2 * reaction_ds // 20) * reaction_ds // 10
+        furthest_mm = distance_mm + self.slack_mm + (declared[tables.POSITION_SD_MM] * RELIABILITY >> 8)
+        self._distance_mm = max(distance_mm - unsure_mm, min(peak_mm, furthest_mm) if wanted_mm_s else 0)
 
     def without_margins(self, distance_mm: int, later_ms: int) -> None:
         """For the questions that follow: as the mean stop brakes, if it begins so much later."""

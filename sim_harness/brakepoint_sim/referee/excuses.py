@@ -118,6 +118,8 @@ def _unreported_reversal(facts: Facts) -> Flags:
         is_unseen = _until(facts, leg.start, np.cumsum(steps_m * facts.has_fixes) > _TURNED_M)
         if settings.wheel and settings.inputs.direction == "quadrature":
             is_unseen &= np.cumsum(steps_m * ~facts.is_faulty(["wheel_dead"])) < 2 * settings.wheel.pulse_m
+        if not facts.has_place[: leg.start].any() and settings.inputs.direction != "quadrature":
+            is_unseen[leg] = True
         found |= is_unseen
     return found
 
@@ -157,7 +159,8 @@ EXCUSES = {
         _gentle_slip,
     ),
     "unreported_reversal": Excuse(
-        "After a reversal with no reverser: until fixes have seen 15 m, or a quadrature sensor two pulses.",
+        "After a reversal with no reverser: until fixes have seen 15 m, or a quadrature sensor two pulses."
+        " For good, if the unit had yet to see which way its cab led.",
         DANGERS,
         _unreported_reversal,
     ),
