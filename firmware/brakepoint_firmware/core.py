@@ -50,7 +50,7 @@ class Core:
         self.time_ms = UNKNOWN
         self.leftover_um = 0
         self._gradient_sd_ppm = self._descent_ppm = 0
-        senses = (speed, speed.fix, speed.fix.check, speed.wheel, effort, effort.lone_wheel)
+        senses = (speed, speed.fix, speed.fix.check, speed.wheel, effort, speed.lone_wheel)
         imu = (slope, slope.health, slope.axis, slope.offset)
         route = (locator, locator.matcher, locator.compass, adviser, adviser.signs, adviser.coasting)
         watch = (adviser.lookout, adviser.guard, adviser.permitted, self.alarms, self.safe_below)
@@ -78,7 +78,8 @@ class Core:
         faults |= self._watch_brake(frame, elapsed_ms, has_tables)
         self.effort.follow(frame, elapsed_ms)
         output[frames.FAULTS] = faults | self._predict(frame, elapsed_ms, has_tables)
-        self.adviser.look_ahead(output, self.locator, frame[frames.LOAD], elapsed_ms, run_mm)
+        may_turn = self.locator.may_have_turned(frame)
+        self.adviser.look_ahead(output, self.locator, may_turn, frame[frames.LOAD], elapsed_ms, run_mm)
         if output[frames.SAFE_BELOW_MM_S] != UNKNOWN:
             output[frames.PERMITTED_MM_S] = min(output[frames.PERMITTED_MM_S], output[frames.SAFE_BELOW_MM_S])
         self.alarms.update(output, elapsed_ms)
@@ -98,6 +99,7 @@ class Core:
             faults = frames.IMU_FAULT if slope.health.is_faulty() else 0
             if gradient_ppm == UNKNOWN and felt_ppm != UNKNOWN:
                 gradient_ppm, self._gradient_sd_ppm = felt_ppm, _FELT_SD_PPM + slope.offset.doubt_ppm
+        is_too_steep = UNKNOWN < gradient_ppm < -STEEPEST_PPM
         if abs(gradient_ppm) > STEEPEST_PPM:
             gradient_ppm = UNKNOWN
         if predictor.line_mm:
@@ -111,6 +113,7 @@ class Core:
             faults |= frames.NO_POSITION if locator.sure_heading == UNKNOWN else 0
         if output[frames.HEADING] == UNKNOWN:
             self._stand_off_line(gradient_ppm)
+            self._descent_ppm = 2 * STEEPEST_PPM if is_too_steep else self._descent_ppm
         else:
             gradient_ppm = self._stand_on_line(frame, gradient_ppm)
         output[frames.GRADIENT_PPM] = gradient_ppm

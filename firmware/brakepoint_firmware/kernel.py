@@ -148,7 +148,7 @@ def build_up(table: Words, track: Words, job: Words) -> int:
                 side = ((coarse * coarse >> 9) * (side >> 12) >> 7) - (side & 4095)
                 side = side if side > 0 else 0 - side
                 slope += side if side < SIDE_LIMIT_PPM else SIDE_LIMIT_PPM
-            pull = (slope * job[PULL_HIGH] + (slope * job[PULL_LOW] >> 12) + 128) >> 8
+            pull = (slope * job[PULL_HIGH] + ((slope >> 2) * job[PULL_LOW] >> 10) + 128) >> 8
             heading = 0
         net = table[row + band]
         if weakening:
@@ -234,7 +234,7 @@ def roll(table: Words, track: Words, job: Words) -> int:
                 if (span - 1) >> 16 or edge > last_glide:
                     break
                 slope = (track[slopes + segment + 1] >> 12) + job[TILT_PPM]
-                net = own + (slope * job[PULL_HIGH] + (slope * job[PULL_LOW] >> 12) + 128 >> 8)
+                net = own + (slope * job[PULL_HIGH] + ((slope >> 2) * job[PULL_LOW] >> 10) + 128 >> 8)
                 if net >= 0:
                     change = net * (span >> 8) + (net * (span & 255) + 128 >> 8)
                     if change + net >= energy - low:
@@ -253,7 +253,7 @@ def roll(table: Words, track: Words, job: Words) -> int:
         slope = track[slopes + segment] >> 12
         beyond = track[TRACK_HEADER + segment] >= track[LINE_END]
         slope += job[TILT_BEYOND_PPM] if beyond else job[TILT_PPM]
-        pull = (slope * job[PULL_HIGH] + (slope * job[PULL_LOW] >> 12) + 128) >> 8
+        pull = (slope * job[PULL_HIGH] + ((slope >> 2) * job[PULL_LOW] >> 10) + 128) >> 8
         side_term = track[TRACK_HEADER + 2 * segments + 1 + segment] if track[SIDE_TERMS] else 0
         endless = 1 if segment == segments - 1 and horizon >= FAR else 0
         least = table[LEAST_NET] * endless

@@ -17,7 +17,7 @@ _GENTLE_MM_S2 = const(200)  # power that moves the design point too little to ma
 _SHORT_MM = const(30000)  # unless the stop is this short
 # These keep every product inside the small ints, and the kernel inside its proof.
 _LONGEST_DM = const(400000)
-_MOST_TILT_PPM = const(120000)
+_MOST_TILT_PPM = const(240000)
 _MOST_WEAKENING = const(4000)
 _LARGEST_TERM = const(8192)
 
@@ -59,7 +59,9 @@ class Margin:
         self._brake_sd_permil = max(declared[tables.BRAKE_SD_PERMIL], _SLIDING_SD_PERMIL if is_sliding else 0)
         self._descent_ppm = descent_ppm
         self._beyond_ppm = max(
-            descent_ppm, declared[tables.STEEPEST_DESCENT_PPM] + predictor.last_slope_ppm()
+            descent_ppm,
+            -predictor.tilt_ppm,
+            declared[tables.STEEPEST_DESCENT_PPM] + predictor.last_slope_ppm(),
         )
 
     def distance_mm(

@@ -1,4 +1,4 @@
-"""Rides on which the first release was short, silent or loud. The right figures are from a separate integration."""
+"""Rides on which the first release was short, silent or loud. The figures are a separate integration's."""
 
 from itertools import pairwise
 from pathlib import Path

@@ -9,7 +9,6 @@ from ..compat import Words, const
 from ..frames import APPLIED_PERMIL, BRAKE_PERMIL, TRACTION_PERMIL, UNKNOWN
 from ..kernel import MOST_HELD, MOST_PUSH_MM_S2
 from ..predictor import PPM_A_MM_S2, Predictor
-from .lone_wheel import LoneWheel
 from .speed import Speed
 
 _CHORD_MS = const(800)  # an acceleration is taken over one to two of these
@@ -42,10 +41,9 @@ class Effort:
     def __init__(self, predictor: Predictor, speed: Speed) -> None:
         self._predictor = predictor
         self._speed = speed
-        self.lone_wheel = LoneWheel(speed)
         self.older_mm_s = self.newer_mm_s = UNKNOWN  # two earlier speeds, and their ages
         self.older_ms = self.newer_ms = self.is_of_fix = self.rising_mm_s2 = 0
-        self.is_blind = 0  # the speed was lost, and has not shown an acceleration since
+        self.is_blind = int(speed.has_gnss > 0)  # the speed is new, and has yet to show an acceleration
         self.power_permil = self.power_ms = 0  # the power handle, and for how long it has been so
         self.brake_permil = self.brake_ms = 0  # likewise the brake handle, at least
         # This cycle's results.
@@ -90,6 +88,8 @@ class Effort:
                 span_ms = max(self.older_ms - age_ms, _CHORD_MS)
                 self.rising_mm_s2 = (speed.measured_mm_s - self.older_mm_s) * 1000 // span_ms
                 self.is_blind = 0
+            else:
+                self.rising_mm_s2 = speed.acceleration_mm_s2
 
     def weigh(self, frame: Words, elapsed_ms: int, descent_ppm: int) -> None:
         """With a speed, and the predictor on its track. That may fall by `descent_ppm` more."""
@@ -114,7 +114,7 @@ class Effort:
         self.push_mm_s2 = max(effort_mm_s2, told_mm_s2)
         if self.power_permil and (self.is_blind or (speed.is_of_fix and speed.fix.age_ms > _OVERDUE_MS)):
             told_mm_s2 = full_mm_s2
-        # Noise, and a wheel that begins to slide, look like power taken off, so that is believed only by degrees.
+        # Noise, or a wheel that begins to slide, looks like power taken off. So that counts only by degrees.
         fading_mm_s2 = (
             self.most_push_mm_s2 * _FADING_MS // (_FADING_MS + elapsed_ms) if self.power_permil else 0
         )
@@ -123,7 +123,8 @@ class Effort:
         # A fall of the speed since it was measured earns nothing: the driver may have let go.
         unseen_mm_s2 = self.most_push_mm_s2 + descent_mm_s2 - drag_mm_s2
         unseen_mm_s = unseen_mm_s2 * speed.measured_age_ms // 1000 if speed_mm_s or told_mm_s2 else 0
-        sources_mm_s = self.lone_wheel.most_mm_s(elapsed_ms, brake_mm_s2 + drag_mm_s2)
+        speed.lone_wheel.follow(speed_mm_s, elapsed_ms, brake_mm_s2 + drag_mm_s2)
+        sources_mm_s = max(speed_mm_s + speed.lone_wheel.hidden_mm_s, speed.fix.speed_mm_s)
         self.most_mm_s = max(
             sources_mm_s, speed.measured_mm_s + unseen_mm_s, speed.measured_mm_s, _STANDING_MM_S
         )
@@ -132,7 +133,7 @@ class Effort:
         if (
             braking_mm_s2 < _NOISE_MM_S2
             or self._speed.slip
-            or self.lone_wheel.hidden_mm_s
+            or self._speed.lone_wheel.hidden_mm_s
             or handle_permil == 0
         ):
             return 0
@@ -148,4 +149,4 @@ class Effort:
     def commanded_permil(self) -> int:
         """What the brake handle is known to ask for, while that cannot all be seen yet."""
         is_seen = self.brake_ms > self._settling_ms()
-        return 0 if is_seen or self.brake_permil == APPLIED_PERMIL else self.brake_permil
+        return 0 if is_seen or self._speed.slip or self.brake_permil == APPLIED_PERMIL else self.brake_permil

@@ -76,6 +76,10 @@ class FixCheck:
         self.is_confirmed = int(agrees and ground_mm_s > _APART_MM_S)
         # One long step may be a jump of the position; not so where the speed has just stuck, or died.
         is_even = max(abs(north_mm_s - self.north_mm_s), abs(east_mm_s - self.east_mm_s)) < _EVEN_MM_S
+        if not speed_mm_s and self.north_mm_s != UNKNOWN:
+            is_even = (north_mm_s >> 6) * (self.north_mm_s >> 6) + (east_mm_s >> 6) * (
+                self.east_mm_s >> 6
+            ) > 0
         is_suspect = self.leg_mm_s > _NOISE_MM_S and (is_stuck or not speed_mm_s) and excess_mm_s < _EVEN_MM_S
         if has_outrun and (is_even or is_suspect):
             self.wrong_mm_s = speed_mm_s

@@ -5,6 +5,7 @@ from ..compat import Words, const
 from ..fixed import clamp
 from ..frames import NO_GNSS, NO_WHEEL, UNKNOWN, WHEEL_SLIDE, WHEEL_SPIN
 from .fix_speed import STANDING_NOISE_MM_S, FixSpeed
+from .lone_wheel import LoneWheel
 from .wheel_speed import WheelSpeed
 
 _LATE_FIX_MS = const(1600)
@@ -20,6 +21,7 @@ _FULL_WEIGHT = const(3000000)
 _MOST_RESIZE = const(7864)  # 12 %, in 1/65536
 _BRISK_MM_S2 = const(1500)  # no vehicle gains speed faster on a rail where it spins
 _CREEPING_MM_S = const(150)
+_TURNING_MM_S = const(50)  # a wheel has no such noise
 _CREEPING_MS = const(2500)  # a standing receiver's noise is not this steady
 
 
@@ -45,10 +47,11 @@ class Speed:
     LEARNED = ("resize", "weight")
 
     def __init__(self, setup: Words) -> None:
-        self._has_gnss = setup[fitted.GNSS_FITTED]
+        self.has_gnss = setup[fitted.GNSS_FITTED]
         self._has_wheel = setup[fitted.WHEEL_UM] > 0
-        self.fix = FixSpeed(setup[fitted.GNSS_DELAY_MS], self._has_gnss)
+        self.fix = FixSpeed(setup[fitted.GNSS_DELAY_MS], self.has_gnss)
         self.wheel = WheelSpeed(max(setup[fitted.WHEEL_UM], 1))
+        self.lone_wheel = LoneWheel()
         self.speed_mm_s = UNKNOWN
         self.acceleration_mm_s2 = 0
         self.recent_mm_s = 0  # follows a fall 0.8 s late: a slide is well under way before it shows
@@ -82,7 +85,7 @@ class Speed:
     def update(self, frame: Words, elapsed_ms: int, hardest_mm_s2: int) -> None:
         fix = self.fix
         fix.update(frame, elapsed_ms, hardest_mm_s2)
-        self.faults = NO_GNSS if self._has_gnss and fix.sample_mm_s == UNKNOWN else 0
+        self.faults = NO_GNSS if self.has_gnss and fix.sample_mm_s == UNKNOWN else 0
         self.doubt_mm_s = 0
         self.is_of_fix = True
         if self._has_wheel:
@@ -95,12 +98,13 @@ class Speed:
             self._use_fix()
         else:
             self.measured_mm_s, self.measured_age_ms = self.speed_mm_s, self.wheel.lag_ms()
+        if self.is_of_fix or fix.speed_mm_s != UNKNOWN or not self.speed_mm_s:
+            self.lone_wheel.forget()
         if self.speed_mm_s != UNKNOWN:
-            noise_mm_s = STANDING_NOISE_MM_S if self.is_of_fix else 0
             self.moving_ms = min(self.moving_ms + elapsed_ms, _CREEPING_MS)
-            if self.speed_mm_s < _CREEPING_MM_S:
+            if self.speed_mm_s < (_CREEPING_MM_S if self.is_of_fix else _TURNING_MM_S):
                 self.moving_ms = 0
-            elif self.speed_mm_s > noise_mm_s:
+            elif self.speed_mm_s > STANDING_NOISE_MM_S or not self.is_of_fix:
                 self.moving_ms = _CREEPING_MS
         self.is_moving = self.moving_ms == _CREEPING_MS
 
@@ -113,7 +117,7 @@ class Speed:
             self.speed_mm_s = self.measured_mm_s = UNKNOWN
             self.sample_ms = 0
             self.faults |= NO_GNSS
-        elif fix.age_ms > _LATE_FIX_MS and self._has_gnss:
+        elif fix.age_ms > _LATE_FIX_MS and self.has_gnss:
             self.faults |= NO_GNSS
 
     def _sample_fix(self) -> None:
@@ -136,6 +140,9 @@ class Speed:
         if fix.interval_ms:
             self._compare(wheel_mm_s)
         self._watch_slip(wheel_mm_s, elapsed_ms)
+        if not wheel_mm_s and self.lone_wheel.hidden_mm_s and self.lone_wheel.envelope_mm_s > _AGREEING_MM_S:
+            self.is_dead, self.held_mm_s = 1, UNKNOWN  # it may as well have locked
+            self.slip = -1
         if self.slip or self.is_dead:
             return self._ride_out_slip(wheel_mm_s)
         if wheel.is_coarse() and fix.speed_mm_s > wheel_mm_s + _AGREEING_MM_S:

@@ -21,7 +21,7 @@ _URGENCY = b"\x00\x01\x02\x04\x03\x05\x00"  # by advice
 
 
 class Adviser:
-    STATE = ("lower_ms", "ramp_mm", "ramp_cycles")
+    STATE = ("lower_ms", "ramp_mm", "ramp_cycles", "is_overrunning")
 
     def __init__(
         self, source: tables.Tables, predictor: Predictor, margin: Margin, speed: Speed, effort: Effort
@@ -35,12 +35,15 @@ class Adviser:
         self.coasting = Coasting(source, signs)
         self.lower_ms = 0  # for how long less urgent advice than that shown would have done
         self.ramp_mm = self.ramp_cycles = 0  # how much longer the stop would be, a warning's time from now
+        self.is_overrunning = 0  # it has passed a boundary, and not stood since
         # This cycle's results.
         self.advice = frames.NO_ADVICE  # of the targets and the coasting plan
         self.signals = UNKNOWN  # of the targets, where they could be weighed
         self.wanted_mm_s = 0  # at the limit that the alarm is for
 
-    def look_ahead(self, output: Words, locator: Locator, load: int, elapsed_ms: int, run_mm: int) -> None:
+    def look_ahead(
+        self, output: Words, locator: Locator, may_turn: bool, load: int, elapsed_ms: int, run_mm: int
+    ) -> None:
         """Fills in the limit, the permitted speed and the target, right after the safe distance."""
         predictor, signs, speed_mm_s = self._predictor, self.signs, self._speed.speed_mm_s
         output[frames.TARGET_MM] = output[frames.TARGET_SPEED_MM_S] = output[frames.TARGET_KIND] = UNKNOWN
@@ -56,9 +59,8 @@ class Adviser:
         signs.count_run(run_mm, self._speed.measured_mm_s)
         heading = locator.sure_heading
         if heading != UNKNOWN:
-            signs.update(
-                locator.position_mm if heading > 0 else predictor.line_mm - locator.position_mm, heading
-            )
+            place_mm = locator.position_mm if heading > 0 else predictor.line_mm - locator.position_mm
+            signs.update(place_mm, heading, locator.astray_mm)
             output[frames.LIMIT_MM_S] = signs.limit_mm_s
             if signs.is_fresh:
                 self.lookout.forget()
@@ -69,8 +71,13 @@ class Adviser:
             self.coasting.forget()
         if not is_blind:
             self._approach.slack_mm = locator.slack_mm()
+            self.guard.may_turn = may_turn
             self._supervise(output, speed_mm_s)
-            output[frames.PERMITTED_MM_S] = self.permitted.update(run_mm)
+            permitted_mm_s = self.permitted.update(run_mm)
+            is_past = self.is_overrunning or self.guard.has_passed or signs.distance_mm(signs.count - 1) < 0
+            output[frames.PERMITTED_MM_S] = (
+                0 if is_past and self.signals & frames.OVERRUN_SIGNAL else permitted_mm_s
+            )
             predictor.relax()
             self._show_target(output, speed_mm_s)
             if self.coasting.is_advised(load, speed_mm_s, output[frames.COAST_MM]) and not self.advice:
@@ -128,7 +135,8 @@ class Adviser:
     def advise(self, output: Words, elapsed_ms: int) -> None:
         """Fills in the advice, once the signals are in. It is never milder than the alarm."""
         advice, signals = self.advice, output[frames.SIGNALS]
-        if signals & frames.TARGET_SIGNALS or (signals & frames.OVERRUN_SIGNAL and self._speed.is_moving):
+        self.is_overrunning = int((self.is_overrunning or self.guard.has_passed) and self._speed.is_moving)
+        if signals & frames.TARGET_SIGNALS or self.is_overrunning:
             advice = frames.BRAKE
         if signals & frames.OVERSPEED_SIGNAL and advice != frames.BRAKE:
             advice = frames.OVERSPEED

@@ -13,7 +13,7 @@ _STATION_EARLY_MS = const(300)  # a cycle, and the speed's own lag
 _STATION_RELEASE_MS = const(500)
 _TABLE_ERROR_MM = const(500)  # and a share of the distance
 _TABLE_ERROR_PARTS = const(200)
-_BACK_MM = const(5000)  # put back this far before a boundary, the train had not passed it
+_CLEAR_MM = const(5000)  # this far to one side of a boundary, no noise has put the train there
 
 
 class Guard:
@@ -24,6 +24,7 @@ class Guard:
         self._approach = approach
         self._speed = speed
         self._effort = effort
+        self.may_turn = False  # set each cycle: only fixes can tell which way it has left a halt
         self.has_passed = False  # a boundary, in this cycle
         self.forget()
 
@@ -39,11 +40,13 @@ class Guard:
         boundary_mm = signs.distance_mm(signs.boundary)
         if is_moving and boundary_mm <= reach_mm + self._release_mm(frames.BOUNDARY_SIGNAL):
             signals |= frames.BOUNDARY_SIGNAL
-            if boundary_mm < 0 and self._speed.is_moving:
-                signals |= frames.OVERRUN_SIGNAL
-                signs.floor_mm = signs.place_mm + boundary_mm - _BACK_MM
-                signs.boundary += 1
-                self.has_passed = True
+        # A train that may have left the other way has passed nothing, until fixes or its next halt tell.
+        is_past = not self.may_turn if self._speed.is_moving else self.signals & frames.BOUNDARY_SIGNAL
+        if boundary_mm < (0 if is_past else -_CLEAR_MM) and not (self.may_turn and self._speed.is_moving):
+            signals |= frames.OVERRUN_SIGNAL | frames.BOUNDARY_SIGNAL
+            signs.floor_mm = signs.place_mm + boundary_mm - _CLEAR_MM
+            signs.boundary += 1
+            self.has_passed = True
         if is_moving and self._misses_station(reach_mm):
             signals |= frames.STATION_SIGNAL
         if signs.kind(signs.count - 1) == frames.OPEN_END and is_moving:

@@ -23,6 +23,7 @@ from .matcher import CORRIDOR_MM, Matcher
 
 _OVERRUN_MM = const(30000)  # past an end, still on the line
 _AGREEING_MM = const(25000)
+_END_MM = const(500)
 _NOISE_MM = const(4000)
 _FIRST_DOUBT_MM = const(3000)
 _MOST_DOUBT_MM = const(300000)
@@ -47,6 +48,8 @@ class Locator:
         "last_mm_s",
         "gap_ms",
         "unseen_ms",
+        "astray_mm",
+        "sure_mm_s",
         "last_heading",
         "pulled_mm",
         "ahead_mm",
@@ -70,7 +73,8 @@ class Locator:
         self.is_pushed = 0  # the cab trails
         self.last_heading = 0  # as last seen, however briefly
         self.last_mm_s = self.gap_ms = 0  # the last speed, and for how long there has been none
-        self.unseen_ms = 0  # since the speed was last measured
+        self.sure_mm_s = self.unseen_ms = 0  # the speed as last measured, and its age
+        self.astray_mm = 0  # how far off, either way, gaps and slips may have put the position
         self.pulled_mm = 0  # back, by recent fixes
         self.ahead_mm = 0  # of the position, as the last believable fix was
         self.is_doubted = 0  # a recording is unsure of its heading
@@ -115,6 +119,7 @@ class Locator:
     def _lose(self) -> None:
         self.cab_mm = self.heading = UNKNOWN
         self.missed_ms = self.may_turn = self.doubt_um = self.pulled_mm = self.ahead_mm = self.is_doubted = 0
+        self.astray_mm = 0
         self.compass.forget()
 
     def _follow_direction(self, direction: int, reverser: int, speed_mm_s: int) -> None:
@@ -137,10 +142,13 @@ class Locator:
         speed_mm_s = speed.speed_mm_s
         if speed_mm_s == UNKNOWN or speed.is_guessed():
             self.unseen_ms = min(self.unseen_ms + elapsed_ms, _BRIDGED_MS)
-            off_mm_s = _UNSEEN_MM_S2 * self.unseen_ms // 1000
-            self._doubt(off_mm_s * 256 // RELIABILITY * elapsed_ms)
+            off_mm_s = _UNSEEN_MM_S2 * self.unseen_ms // 1000 + max(speed_mm_s - self.sure_mm_s, 0)
         else:
-            self.unseen_ms = speed.measured_age_ms
+            self.sure_mm_s, self.unseen_ms = speed_mm_s, speed.measured_age_ms
+            off_mm_s = speed.lone_wheel.hidden_mm_s
+        if off_mm_s:
+            self.astray_mm = min(self.astray_mm + off_mm_s * elapsed_ms // 1000, _LONGEST_MM)
+            self._doubt(off_mm_s * 256 // RELIABILITY * elapsed_ms)
         if speed_mm_s == UNKNOWN:
             self.gap_ms = min(self.gap_ms + elapsed_ms, _BRIDGED_MS)
             return self.last_mm_s * elapsed_ms // 1000
@@ -208,6 +216,12 @@ class Locator:
         if matcher.off_mm > CORRIDOR_MM:
             self._miss(believable_ms, _LEFT_MS)
             return
+        if (
+            not 0 < matcher.along_mm < self._line_mm - _END_MM
+            and self.heading != UNKNOWN
+            and not 0 < self.cab_mm < self._line_mm
+        ):
+            return  # the nearest point of the line is its end, wherever beyond it the train is
         self._watch_heading(matcher.along_mm, run_mm, late_mm, speed_mm_s < TURNING_MM_S)
         if self.heading == UNKNOWN:
             self.cab_mm = matcher.along_mm
@@ -224,6 +238,7 @@ class Locator:
             self.cab_mm += pull_mm
             self.pulled_mm = clamp(self.pulled_mm - self.heading * pull_mm, 0, _MOST_DOUBT_MM)
             self.doubt_um = (self.doubt_um >> 6) * (64 - gain)
+            self.astray_mm = (self.astray_mm >> 6) * (64 - gain)
             self.missed_ms = 0
 
     def _watch_heading(self, along_mm: int, run_mm: int, late_mm: int, is_standing: bool) -> None:

@@ -16,6 +16,7 @@ _HEADROOM_MM_S = const(1500)  # a curve is found this far above the limit, befor
 _REST_CYCLES = const(5)  # after a sweep that found none
 _BELOW_MM_S = const(60)  # a step aims this far under the curve, so that the next try is met
 _HARDEST_MM_S2 = const(2000)
+_CLEAR_MM = const(100000)  # a stop this far short of a limit meets every later target
 _RISE_MM_S = const(200)  # a smaller rise is the search's own roughness
 
 
@@ -79,7 +80,7 @@ class Permitted:
                 self._lower(arrival_mm_s, wanted_mm_s, distance_mm)
                 return
             self.target += 1
-            is_over = target == halt or not arrival_mm_s
+            is_over = target == halt or self._predictor.spare_mm > _CLEAR_MM
         if is_over:
             if not self.speed_mm_s < self.trial_mm_s < self.speed_mm_s + _RISE_MM_S:
                 self.speed_mm_s = self.trial_mm_s

@@ -47,7 +47,8 @@ class Signs:
         if 0 <= measured_mm_s < _HALTED_MM_S:
             self.halt_mm, self.is_due = 0, 1
 
-    def update(self, place_mm: int, heading: int) -> None:
+    def update(self, place_mm: int, heading: int, astray_mm: int = 0) -> None:
+        """The head may be `astray_mm` further back, so a limit holds for that much longer."""
         limits, targets = self._limits, self._targets
         if heading != self._paged:
             self._source.load(tables.LIMITS, int(heading < 0), limits)
@@ -55,7 +56,11 @@ class Signs:
                 _add_kinds(targets, self._line_mm)
             self._paged = heading
         self.place_mm, self.count = place_mm, targets[0]
-        self.limit_mm_s = limits[1 + limits[0] + kernel.find(limits, 1, limits[0], place_mm)]
+        limit = kernel.find(limits, 1, limits[0], place_mm)
+        self.limit_mm_s = limits[1 + limits[0] + limit]
+        while limit and limits[1 + limit] > place_mm - astray_mm:
+            limit -= 1
+            self.limit_mm_s = min(self.limit_mm_s, limits[1 + limits[0] + limit])
         self.first = self._first_beyond(place_mm)
         self.is_fresh = heading != self.heading or place_mm < self.floor_mm
         if self.is_fresh:

@@ -7,11 +7,10 @@ test runs the kernel on integers that record their size, and holds the record ag
 from brakepoint_firmware import kernel
 from brakepoint_firmware.predictor import ENDLESS
 
-from ..physics.rail import MAX_CURVE_PERMIL
 from ..units import MAX_GRADIENT_PERMIL
 
-# The steepest gradient, tilted once more by the safe distance, in the tightest curve.
-_STEEPEST_SLOPE_PPM = int(1000 * (2 * MAX_GRADIENT_PERMIL + MAX_CURVE_PERMIL)) + kernel.SIDE_LIMIT_PPM
+# The steepest descent with its doubt, tilted twice as much again by the safe distance. No climb comes near it.
+_STEEPEST_SLOPE_PPM = int(3500 * MAX_GRADIENT_PERMIL)
 _SLICE_TICKS = 4096
 _SIDE_FACTOR = 25600  # Astakhov's, at the least radius
 
@@ -28,7 +27,7 @@ def intermediate_bounds(table: list[int], bits: int, pull_high: int, is_service:
         "energy": top_energy,
         "square of the speed's two halves": 2 * (top_speed >> 12) * 4095 + 4095**2,
         "twice the energy, for the root": top_energy >> (bits - 16) << 1,
-        "gradient times its pull": max(pull + 128, _STEEPEST_SLOPE_PPM * 4095 // 2),
+        "gradient times its pull": max(pull + 128, _STEEPEST_SLOPE_PPM * 1024),
         "side term": ((top_energy >> bits) + 1) * _SIDE_FACTOR,
         "weakened brake": (strongest + 16 >> 4) * 4096,
         "remainder of a division": (net + 1 << 8) + net,

@@ -10,7 +10,7 @@ from brakepoint.run import Floats
 
 from ..ride import CYCLE_S
 from ..scenario_world import APPLIED, FULL
-from .facts import Facts, ever
+from .facts import Facts, ever, runs
 from .stopping import Flags
 
 _HANDLE_S = 2.0
@@ -21,6 +21,8 @@ _FIX_S = 2.0  # until a fix that shows something has surely arrived
 _HIDDEN_M = 5.0  # within the scatter of fixes
 _TURNED_M = 15.0
 _PLACING_S = 10.0
+_PUT_RIGHT_S = 20.0  # the longest such fault, and the time that steady fixes take to outvote the odometer
+_FALSE_PLACES = ("gnss_wander", "gnss_jump", "gnss_jump_ahead")
 
 FORESIGHT = frozenset({"short", "boundary", "limit", "station", "open_end"})
 DANGERS = FORESIGHT | {"overrun", "overspeed", "top_speed"}
@@ -124,6 +126,22 @@ def _unreported_reversal(facts: Facts) -> Flags:
     return found
 
 
+def _turned_unseen(facts: Facts) -> Flags:
+    found = np.zeros(facts.cycles, bool)
+    for leg in facts.legs[1:]:
+        if not facts.has_speed[leg.start]:
+            found[leg] = True
+    return found
+
+
+def _placed_by_false_fixes(facts: Facts) -> Flags:
+    found, is_false = np.zeros(facts.cycles, bool), facts.is_faulty(_FALSE_PLACES, _FIX_S)
+    for start, _ in runs(facts.has_place):
+        if is_false[start] and not facts.has_place[max(start - round(_FIX_S / CYCLE_S), 0) : start].any():
+            found[start : facts.cycle_at(facts.time_s[start] + _PUT_RIGHT_S)] = True
+    return found
+
+
 EXCUSES = {
     "not_set_up": Excuse(
         "The driver has yet to choose the load and the rail's condition.",
@@ -157,6 +175,16 @@ EXCUSES = {
         "A lone wheel began to slide or spin by under 1 m/s, and no sound fix has come since.",
         DANGERS,
         _gentle_slip,
+    ),
+    "placed_by_false_fixes": Excuse(
+        "For 20 s after the unit found its place from fixes that had jumped or wandered.",
+        DANGERS,
+        _placed_by_false_fixes,
+    ),
+    "turned_unseen": Excuse(
+        "An overrun after a reversal that was made while the unit announced that it had no speed.",
+        frozenset({"overrun"}),
+        _turned_unseen,
     ),
     "unreported_reversal": Excuse(
         "After a reversal with no reverser: until fixes have seen 15 m, or a quadrature sensor two pulses."
