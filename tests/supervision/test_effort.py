@@ -1,0 +1,329 @@
+"""The power and the braking that are inferred from the speed and the handles."""
+
+from types import SimpleNamespace
+
+import pytest
+
+from brakepoint_firmware import frames, tables
+from brakepoint_firmware.estimate.effort import Effort
+from brakepoint_firmware.frames import APPLIED_PERMIL, UNKNOWN
+from brakepoint_firmware.kernel import MOST_HELD, MOST_PUSH_MM_S2, WHOLE
+from brakepoint_firmware.predictor import PPM_A_MM_S2
+from remembering import remembered, whole
+
+# A divisor is kept from zero by adding 1, so these give round quotients.
+SPEED_MM_S, BRAKE_MM_S2 = 10_000 - 1, 1024 - 1
+TRACTION_MM_S2, POWER_MW_KG, FULL_MM_S2 = 1300, 10_000, 1000  # full power at that speed
+BUILD_UP_MS = 1500
+SETTLING_MS = 2 * BUILD_UP_MS + 2500
+STEADY = {
+    "speed_mm_s": SPEED_MM_S,
+    "measured_mm_s": None,  # the same
+    "measured_age_ms": 0,
+    "sample_ms": 1000,
+    "acceleration_mm_s2": 0,
+    "is_of_fix": True,
+    "is_moving": True,
+    "slip": 0,
+    "fix_mm_s": UNKNOWN,
+    "fix_age_ms": 0,
+    "hidden_mm_s": 0,
+    "power": UNKNOWN,
+    "brake": UNKNOWN,
+    "drag_mm_s2": 0,
+    "brake_mm_s2": BRAKE_MM_S2,
+    "descent_mm_s2": 0,
+}
+
+
+class Train:
+    """Stands in for the predictor, the speed and its lone wheel. What a cycle is given holds from then on."""
+
+    service = "service"
+
+    def __init__(self, has_gnss=0, **given):
+        self.constants = {
+            tables.TRACTION_MM_S2: TRACTION_MM_S2,
+            tables.POWER_MW_KG: POWER_MW_KG,
+            tables.BUILD_UP_MS: BUILD_UP_MS,
+        }
+        self.now = SimpleNamespace(**STEADY | given)
+        self.speed = SimpleNamespace(has_gnss=has_gnss)
+        self.effort = Effort(self, self.speed)
+
+    def drag_mm_s2(self, speed_mm_s):
+        assert speed_mm_s == self.now.speed_mm_s
+        return self.now.drag_mm_s2
+
+    def brake_mm_s2(self, table, speed_mm_s):
+        assert (table, speed_mm_s) == ("service", self.now.speed_mm_s)
+        return self.now.brake_mm_s2
+
+    def _wheel_follows(self, *told):
+        self.wheel_was_told = told
+
+    def cycle(self, elapsed_ms=100, **given):
+        now, speed, effort, frame = self.now, self.speed, self.effort, frames.blank_input()
+        vars(now).update(given)
+        vars(speed).update(vars(now), measured_mm_s=now.measured_mm_s or now.speed_mm_s)
+        speed.fix = SimpleNamespace(speed_mm_s=now.fix_mm_s, age_ms=now.fix_age_ms)
+        speed.lone_wheel = SimpleNamespace(hidden_mm_s=now.hidden_mm_s, follow=self._wheel_follows)
+        frame[frames.TRACTION_PERMIL], frame[frames.BRAKE_PERMIL] = now.power, now.brake
+        effort.follow(frame, elapsed_ms)
+        if now.speed_mm_s != UNKNOWN:
+            effort.weigh(frame, elapsed_ms, now.descent_mm_s2 * PPM_A_MM_S2)
+        remembered(effort)
+        for result in effort.push_mm_s2, effort.held, effort.most_mm_s:
+            whole(result)
+        return effort
+
+
+def gaining(rising_mm_s2, **given):
+    """After two fixes a second apart."""
+    train = Train(**given)
+    speed_mm_s = train.now.speed_mm_s
+    train.cycle(speed_mm_s=speed_mm_s - rising_mm_s2)
+    return train.cycle(1000, speed_mm_s=speed_mm_s)
+
+
+def test_at_first_nothing_is_known_and_nothing_is_done():
+    effort = Train().effort
+    no_speeds = {"older_mm_s": UNKNOWN, "newer_mm_s": UNKNOWN}
+    assert remembered(effort) == dict.fromkeys(Effort.STATE, 0) | no_speeds
+    assert (effort.is_under_way, effort.push_mm_s2, effort.held, effort.most_mm_s) == (False, 0, 0, 0)
+
+
+@pytest.mark.parametrize(
+    ("is_moving", "power", "is_under_way"), [(True, 0, True), (False, 1, True), (False, 0, False)]
+)
+def test_a_train_is_under_way_when_it_moves_or_has_power_on(is_moving, power, is_under_way):
+    assert Train(is_moving=is_moving, power=power).cycle().is_under_way == is_under_way
+
+
+# The acceleration
+
+
+def test_a_wheels_acceleration_is_the_chord_over_the_last_one_to_two_times_800_ms():
+    train = Train(is_of_fix=False, sample_ms=0, measured_age_ms=300, acceleration_mm_s2=-7)
+    # With v = t^2, the chord from a to t has the slope a + t.
+    slopes = [train.cycle(speed_mm_s=9000 + 10 * ds * ds).rising_mm_s2 for ds in range(30)]
+    assert slopes == [-7] * 8 + [100 * (ds + ds // 8 * 8 - 8) for ds in range(8, 30)]
+
+
+@pytest.mark.parametrize(("apart_ms", "rising_mm_s2"), [(799, 0), (800, 500), (2000, 200)])
+def test_a_fixes_acceleration_is_between_the_moments_that_they_describe(apart_ms, rising_mm_s2):
+    train = Train()
+    train.cycle(measured_age_ms=300, sample_ms=0)
+    train.cycle(apart_ms - 350, speed_mm_s=15_000)  # between fixes, the speed is only carried forward
+    effort = train.cycle(100, measured_mm_s=SPEED_MM_S + 400, measured_age_ms=50, sample_ms=apart_ms)
+    assert effort.rising_mm_s2 == rising_mm_s2
+    assert train.cycle(measured_age_ms=150, sample_ms=0).rising_mm_s2 == rising_mm_s2
+
+
+def test_a_fix_that_is_dated_too_early_gives_no_shorter_chord():
+    train = Train()
+    train.cycle()
+    train.cycle(1000)
+    assert train.cycle(100, speed_mm_s=SPEED_MM_S + 400, measured_age_ms=1000).rising_mm_s2 == 500
+
+
+@pytest.mark.parametrize("is_of_fix", [False, True])
+def test_the_step_between_two_sources_is_no_acceleration(is_of_fix):
+    train = Train(is_of_fix=is_of_fix, acceleration_mm_s2=30)
+    train.cycle()
+    train.cycle(1000)
+    assert train.cycle(1000, is_of_fix=not is_of_fix, speed_mm_s=12_000).rising_mm_s2 == 30
+    assert train.cycle(1000, speed_mm_s=12_100).rising_mm_s2 == 100
+
+
+def test_a_lost_speed_takes_its_acceleration_with_it():
+    train = Train(power=0, is_of_fix=False)
+    train.cycle()
+    train.cycle(1000, speed_mm_s=12_000)
+    blank = remembered(Train().effort) | {"is_blind": 1, "power_ms": 1200, "brake_ms": 1200}
+    assert remembered(train.cycle(speed_mm_s=UNKNOWN)) | {"most_push_mm_s2": 0} == blank
+
+
+# The power
+
+
+@pytest.mark.parametrize(
+    ("rising_mm_s2", "given", "push_mm_s2"),
+    [
+        (300, {"drag_mm_s2": 50}, 350),
+        (0, {"drag_mm_s2": 250}, 250),  # holding the speed on a climb
+        (200, {"drag_mm_s2": -250}, 0),  # rolling down a descent
+        (300, {"power": 0}, 300 - 80),  # a contact may miss power, but noise is none
+        (300, {"acceleration_mm_s2": 700}, 300),
+        (300, {"acceleration_mm_s2": 700, "is_of_fix": False}, 700),  # a wheel's own filter is quicker
+        (300, {"acceleration_mm_s2": 100, "is_of_fix": False}, 300),
+        (0, {"drag_mm_s2": 250, "speed_mm_s": 0}, 0),  # standing on a climb
+        (3000, {"speed_mm_s": 5000}, MOST_PUSH_MM_S2),
+        (3000, {"speed_mm_s": 12_500 - 1}, 2000),  # 25 W/kg
+    ],
+)
+def test_power_is_the_acceleration_that_the_track_does_not_explain(rising_mm_s2, given, push_mm_s2):
+    assert gaining(rising_mm_s2, **given).push_mm_s2 == push_mm_s2
+
+
+def test_no_vehicle_is_taken_to_have_more_than_25_watts_a_kilogram():
+    assert Train(speed_mm_s=12_500, drag_mm_s2=2400).cycle().push_mm_s2 == 25_000_000 // 12_501
+
+
+@pytest.mark.parametrize(
+    ("power", "speed_mm_s", "push_mm_s2"),
+    [
+        (1000, SPEED_MM_S, FULL_MM_S2),
+        (1000, 20_000 - 1, FULL_MM_S2 // 2),
+        (1000, 0, TRACTION_MM_S2),
+        (1200, SPEED_MM_S, FULL_MM_S2),
+        (300, SPEED_MM_S, 300),
+        (0, SPEED_MM_S, 0),
+    ],
+)
+def test_a_power_handle_tells_before_the_speed_does(power, speed_mm_s, push_mm_s2):
+    effort = Train(power=power, speed_mm_s=speed_mm_s).cycle()
+    assert effort.push_mm_s2 == effort.most_push_mm_s2 == push_mm_s2
+
+
+def test_a_contact_means_full_power_until_the_speed_can_show_how_much():
+    train = Train(power=0, drag_mm_s2=40)
+    train.cycle(9000)
+    pushes = [train.cycle(ms, power=APPLIED_PERMIL).push_mm_s2 for ms in (100, SETTLING_MS - 1, 1)]
+    assert pushes == [FULL_MM_S2, FULL_MM_S2, 40]
+    assert train.cycle(drag_mm_s2=0).push_mm_s2 == 0
+
+
+def test_against_the_brake_at_a_stand_that_time_does_not_run():
+    train = Train(power=APPLIED_PERMIL, is_moving=False)
+    train.cycle()
+    train.cycle(9000)
+    assert [train.cycle(ms, is_moving=True).push_mm_s2 for ms in (SETTLING_MS - 1, 1)] == [FULL_MM_S2, 0]
+
+
+@pytest.mark.parametrize(
+    ("given", "most_mm_s2"),
+    [
+        ({"fix_age_ms": 1250}, 0),
+        ({"fix_age_ms": 1251}, FULL_MM_S2),
+        ({"fix_age_ms": 1251, "power": 0}, 0),
+        ({"fix_age_ms": 1251, "is_of_fix": False}, 0),
+        ({"has_gnss": 1}, FULL_MM_S2),  # a unit may be switched on under way
+    ],
+)
+def test_the_margin_takes_full_power_while_it_could_not_be_seen(given, most_mm_s2):
+    effort = Train(**given).cycle()
+    assert (effort.push_mm_s2, effort.most_push_mm_s2) == (0, most_mm_s2)
+
+
+@pytest.mark.parametrize(("speeds_mm_s", "most_mm_s2"), [([UNKNOWN], 0), ([9000, UNKNOWN, UNKNOWN], FULL_MM_S2)])
+def test_after_a_lost_speed_that_lasts_until_an_acceleration_shows(speeds_mm_s, most_mm_s2):
+    train = Train()
+    for speed_mm_s in speeds_mm_s:
+        train.cycle(speed_mm_s=speed_mm_s)
+    assert train.cycle(speed_mm_s=SPEED_MM_S).most_push_mm_s2 == most_mm_s2
+    assert train.cycle(2000).most_push_mm_s2 == most_mm_s2 // 2
+
+
+@pytest.mark.parametrize(("power", "most_mm_s2"), [(UNKNOWN, 1200), (0, 0)])
+def test_power_that_seems_to_go_fades_over_two_seconds_unless_the_handle_is_off(power, most_mm_s2):
+    train = Train(drag_mm_s2=2400)
+    train.cycle()
+    effort = train.cycle(2000, drag_mm_s2=0, power=power)
+    assert (effort.push_mm_s2, effort.most_push_mm_s2) == (0, most_mm_s2)
+
+
+def test_a_descent_that_the_margin_assumes_is_not_counted_again_as_power():
+    effort = gaining(1200, descent_mm_s2=200)
+    assert (effort.push_mm_s2, effort.most_push_mm_s2) == (1200, 1000)
+
+
+# The speed for the safe distance
+
+
+@pytest.mark.parametrize(
+    ("given", "most_mm_s"),
+    [
+        ({}, SPEED_MM_S),
+        ({"fix_mm_s": 11_000}, 11_000),
+        ({"hidden_mm_s": 700}, SPEED_MM_S + 700),
+        ({"measured_mm_s": 10_500, "power": 0, "drag_mm_s2": 60}, 10_500),
+        ({"power": 1000, "drag_mm_s2": 100, "descent_mm_s2": 300}, SPEED_MM_S + 2 * (1000 - 100 + 300)),
+        ({"descent_mm_s2": 300}, SPEED_MM_S + 2 * 300),
+        ({"speed_mm_s": 0, "descent_mm_s2": 300}, 100),
+        ({"speed_mm_s": 0, "power": 1000}, 2 * TRACTION_MM_S2),
+        ({"speed_mm_s": 0, "measured_mm_s": 400}, 400),
+    ],
+)
+def test_the_margin_takes_the_highest_speed_that_a_source_or_two_unseen_seconds_allow(given, most_mm_s):
+    assert Train(measured_age_ms=2000, **given).cycle().most_mm_s == most_mm_s
+
+
+def test_the_wheel_is_told_how_fast_full_service_slows_the_train_here():
+    train = Train(drag_mm_s2=70)
+    train.cycle(120)
+    assert train.wheel_was_told == (SPEED_MM_S, 120, BRAKE_MM_S2 + 70)
+
+
+# The brake
+
+
+@pytest.mark.parametrize(
+    ("rising_mm_s2", "given", "held"),
+    [
+        (-512, {}, WHOLE // 2),
+        (-612, {"drag_mm_s2": 100}, WHOLE // 2),
+        (0, {"drag_mm_s2": -256}, WHOLE // 4),  # holding the speed on a descent
+        (-80, {}, 80 * WHOLE // 1024),
+        (-79, {}, 0),
+        (-2000, {}, MOST_HELD),
+        (-12_000, {"brake_mm_s2": 8192 - 1}, 10_000 * WHOLE // 8192),  # more would leave the small ints
+        (-12_000, {"brake_mm_s2": 8000}, 10_000 * WHOLE // 8001),
+        (-512, {"slip": -1}, 0),
+        (-512, {"hidden_mm_s": 700}, 0),
+        (-512, {"brake": 0}, 0),
+        (-512, {"brake": 900}, WHOLE // 2),
+        (-2000, {"brake": 1}, 5),  # an eased handle gives at most a fifth more than it asks
+        (-2000, {"brake": 999}, 5 * 999),
+        (-2000, {"brake": 1000}, MOST_HELD),
+        (-2000, {"brake": APPLIED_PERMIL}, MOST_HELD),
+    ],
+)
+def test_braking_is_the_deceleration_that_the_track_does_not_explain(rising_mm_s2, given, held):
+    assert gaining(rising_mm_s2, **given).held == held
+
+
+@pytest.mark.parametrize(
+    ("given", "permil"),
+    [
+        ({"brake": 700}, 700),
+        ({"brake": 1200}, 1000),
+        ({"brake": UNKNOWN}, 0),
+        ({"brake": APPLIED_PERMIL}, 0),
+        ({"brake": 700, "slip": -1}, 0),
+    ],
+)
+def test_a_brake_handle_is_credited_with_what_it_is_known_to_ask(given, permil):
+    assert Train(**given).cycle().commanded_permil() == permil
+
+
+def test_that_credit_ends_once_the_brake_must_show():
+    train = Train(brake=700)
+    assert [train.cycle(ms).commanded_permil() for ms in (100, SETTLING_MS, 1)] == [700, 700, 0]
+
+
+@pytest.mark.parametrize(
+    ("handle", "permil", "since_ms"), [(751, 751, 0), (750, 700, 900), (300, 300, 900), (UNKNOWN, 0, 900)]
+)
+def test_a_handle_counts_as_eased_at_once_and_as_raised_only_by_over_five_percent(handle, permil, since_ms):
+    train = Train(brake=700)
+    train.cycle()
+    effort = train.cycle(900, brake=handle)
+    assert (effort.commanded_permil(), effort.brake_ms) == (permil, since_ms)
+
+
+def test_the_handles_clocks_stop_at_two_minutes():
+    train = Train()
+    train.cycle()
+    effort = train.cycle(500_000)
+    assert effort.power_ms == effort.brake_ms == 120_000
