@@ -26,7 +26,7 @@ from remembering import remembered, whole
 LINE_MM, POSITION_MM, TOP_MM_S, LIMIT_MM_S, PERMITTED_MM_S = 9_000_000, 2_000_000, 40_000, 30_000, 25_000
 SPEED_MM_S, MEASURED_MM_S, MOST_MM_S, COASTED_MM_S = 20_000, 19_900, 20_500, 7000
 SAFE_MM, WARNING_MM, CYCLE_MM = 400_000, 120_000, 2000  # the warning is 6 s
-LOAD, STEEPEST_PPM = 3, 12_000
+LOAD, STEEPEST_PPM, ASTRAY_MM = 3, 12_000, 8000
 SERVED, LIMIT, STOP, END, NONE = range(5)
 TARGETS = [  # kind, distance, speed
     (frames.STATION, 10_000, 0),
@@ -80,7 +80,7 @@ def _stand_ins(monkeypatch):
     monkeypatch.setattr(module, "Signs", Signs)
     monkeypatch.setattr(module, "Approach", partial(Part, stop_mm_gives=0))
     monkeypatch.setattr(module, "Lookout", partial(Part, verdict=NO_ADVICE, target=LIMIT, urgency=0))
-    monkeypatch.setattr(module, "Guard", partial(Part, advice=NO_ADVICE, signals=0))
+    monkeypatch.setattr(module, "Guard", partial(Part, advice=NO_ADVICE, signals=0, has_passed=False))
     monkeypatch.setattr(module, "Permitted", partial(Part, update_gives=PERMITTED_MM_S))
     monkeypatch.setattr(module, "Coasting", partial(Part, is_advised_gives=False))
 
@@ -101,12 +101,12 @@ class Cab:
         self.permitted, self.coasting, self.approach = adviser.permitted, adviser.coasting, adviser._approach
         self.output = frames.blank_output()
 
-    def look(self, heading=1, service_mm=0, safe_mm=SAFE_MM, coast_mm=NEVER, slack_mm=0):
+    def look(self, heading=1, service_mm=0, safe_mm=SAFE_MM, coast_mm=NEVER, slack_mm=0, may_turn=False):
         output = self.output
         output[frames.SERVICE_MM], output[frames.SAFE_MM] = service_mm, safe_mm
         output[frames.COAST_MM] = coast_mm
-        locator = Part(sure_heading=heading, position_mm=POSITION_MM, slack_mm_gives=slack_mm)
-        self.adviser.look_ahead(output, locator, LOAD, 100, CYCLE_MM)
+        locator = Part(sure_heading=heading, position_mm=POSITION_MM, astray_mm=ASTRAY_MM, slack_mm_gives=slack_mm)
+        self.adviser.look_ahead(output, locator, may_turn, LOAD, 100, CYCLE_MM)
         remembered(self.adviser)
         return self
 
@@ -146,8 +146,9 @@ def test_without_a_line_the_top_speed_is_the_limit_and_no_target_is_in_danger():
 
 @pytest.mark.parametrize(("heading", "place_mm"), [(1, POSITION_MM), (-1, LINE_MM - POSITION_MM)])
 def test_a_cycle_on_the_line_brings_every_part_up_to_date(heading, place_mm):
-    cab = Cab().look(heading, coast_mm=900_000)
-    assert cab.signs.calls == {"count_run": (CYCLE_MM, MEASURED_MM_S), "update": (place_mm, heading)}
+    cab = Cab().look(heading, coast_mm=900_000, may_turn=True)
+    assert cab.guard.may_turn is True
+    assert cab.signs.calls == {"count_run": (CYCLE_MM, MEASURED_MM_S), "update": (place_mm, heading, ASTRAY_MM)}
     assert cab.coasting.calls == {"count_time": (SPEED_MM_S, 100), "is_advised": (LOAD, SPEED_MM_S, 900_000)}
     assert cab.permitted.calls == {"update": (CYCLE_MM,)}
     assert list(cab.predictor.calls) == ["relax", "coasting_speed_mm_s"]
@@ -285,7 +286,6 @@ def test_a_coast_that_ends_short_of_the_target_arrives_at_no_speed(coast_mm, arr
     [
         (NO_ADVICE, {"signals": frames.OPEN_END_SIGNAL}, NO_ADVICE),
         (NO_ADVICE, {"signals": frames.STATION_SIGNAL}, BRAKE),
-        (NO_ADVICE, {"signals": frames.OVERRUN_SIGNAL}, BRAKE),
         (PREPARE, {"signals": frames.OVERSPEED_SIGNAL}, OVERSPEED),
         (BRAKE, {"signals": frames.OVERSPEED_SIGNAL}, BRAKE),
         (BRAKE, {"signals": frames.RUNAWAY_SIGNAL}, CANNOT_STOP),
@@ -299,10 +299,12 @@ def test_the_advice_is_never_milder_than_the_alarm_while_there_is_a_speed(advice
     assert Cab().advise(advice, **cycle) == shown
 
 
-def test_a_train_that_stands_past_a_boundary_is_not_told_to_brake():
-    cab = Cab()
-    cab.speed.is_moving = False
-    assert cab.advise(NO_ADVICE, signals=frames.OVERRUN_SIGNAL) == NO_ADVICE
+def test_past_a_boundary_the_advice_is_to_brake_until_the_train_has_stood():
+    cab, shown = Cab(), []
+    for has_passed, is_moving in (True, True), (False, True), (False, False), (False, True):
+        cab.guard.has_passed, cab.speed.is_moving = has_passed, is_moving
+        shown.append(cab.advise(NO_ADVICE, 2000, frames.OVERRUN_SIGNAL))
+    assert shown == [BRAKE, BRAKE, NO_ADVICE, NO_ADVICE]
 
 
 RISING = (NO_ADVICE, COAST, PREPARE, OVERSPEED, BRAKE, CANNOT_STOP)

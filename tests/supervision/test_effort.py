@@ -110,6 +110,13 @@ def test_a_wheels_acceleration_is_the_chord_over_the_last_one_to_two_times_800_m
     assert slopes == [-7] * 8 + [100 * (ds + ds // 8 * 8 - 8) for ds in range(8, 30)]
 
 
+def test_a_wheels_speed_is_of_the_present_whatever_its_filters_lag():
+    train = Train(is_of_fix=False)
+    train.cycle(measured_age_ms=600)
+    effort = train.cycle(1000, speed_mm_s=SPEED_MM_S + 400, measured_age_ms=100)
+    assert (effort.rising_mm_s2, effort.newer_ms) == (400, 0)
+
+
 @pytest.mark.parametrize(("apart_ms", "rising_mm_s2"), [(799, 0), (800, 500), (2000, 200)])
 def test_a_fixes_acceleration_is_between_the_moments_that_they_describe(apart_ms, rising_mm_s2):
     train = Train()
@@ -159,15 +166,15 @@ def test_a_lost_speed_takes_its_acceleration_with_it():
         (300, {"acceleration_mm_s2": 100, "is_of_fix": False}, 300),
         (0, {"drag_mm_s2": 250, "speed_mm_s": 0}, 0),  # standing on a climb
         (3000, {"speed_mm_s": 5000}, MOST_PUSH_MM_S2),
-        (3000, {"speed_mm_s": 12_500 - 1}, 2000),  # 25 W/kg
     ],
 )
 def test_power_is_the_acceleration_that_the_track_does_not_explain(rising_mm_s2, given, push_mm_s2):
     assert gaining(rising_mm_s2, **given).push_mm_s2 == push_mm_s2
 
 
-def test_no_vehicle_is_taken_to_have_more_than_25_watts_a_kilogram():
-    assert Train(speed_mm_s=12_500, drag_mm_s2=2400).cycle().push_mm_s2 == 25_000_000 // 12_501
+@pytest.mark.parametrize(("speed_mm_s", "push_mm_s2"), [(12_500 - 1, 2000), (10_417 - 1, 2399)])
+def test_no_vehicle_is_taken_to_have_more_than_25_watts_a_kilogram(speed_mm_s, push_mm_s2):
+    assert Train(speed_mm_s=speed_mm_s, drag_mm_s2=2450).cycle().push_mm_s2 == push_mm_s2
 
 
 @pytest.mark.parametrize(
@@ -225,11 +232,11 @@ def test_after_a_lost_speed_that_lasts_until_an_acceleration_shows(speeds_mm_s, 
     assert train.cycle(2000).most_push_mm_s2 == most_mm_s2 // 2
 
 
-@pytest.mark.parametrize(("power", "most_mm_s2"), [(UNKNOWN, 1200), (0, 0)])
+@pytest.mark.parametrize(("power", "most_mm_s2"), [(UNKNOWN, 2490 * 2000 // 3500), (0, 0)])
 def test_power_that_seems_to_go_fades_over_two_seconds_unless_the_handle_is_off(power, most_mm_s2):
-    train = Train(drag_mm_s2=2400)
+    train = Train(drag_mm_s2=2490)
     train.cycle()
-    effort = train.cycle(2000, drag_mm_s2=0, power=power)
+    effort = train.cycle(1500, drag_mm_s2=0, power=power)
     assert (effort.push_mm_s2, effort.most_push_mm_s2) == (0, most_mm_s2)
 
 
@@ -278,7 +285,7 @@ def test_the_wheel_is_told_how_fast_full_service_slows_the_train_here():
         (-79, {}, 0),
         (-2000, {}, MOST_HELD),
         (-12_000, {"brake_mm_s2": 8192 - 1}, 10_000 * WHOLE // 8192),  # more would leave the small ints
-        (-12_000, {"brake_mm_s2": 8000}, 10_000 * WHOLE // 8001),
+        (-12_000, {"brake_mm_s2": 7000}, 10_000 * WHOLE // 7001),
         (-512, {"slip": -1}, 0),
         (-512, {"hidden_mm_s": 700}, 0),
         (-512, {"brake": 0}, 0),

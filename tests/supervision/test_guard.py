@@ -22,6 +22,13 @@ REACH_MM, WARNING_MM, TOLERANCE_MM, PLACE_MM = 400_000, 100_000, 60_000, 7_000_0
 STATION, BOUNDARY, END, NONE = range(4)
 
 
+class Millimetres(int):
+    """Refuses to be compared with a float, which would allocate on a board."""
+
+    def __le__(self, other):
+        return int(self) <= whole(other)
+
+
 class Scene:
     """Stands in for the signs and the approach: a station, a boundary and the line's end, all far away."""
 
@@ -37,7 +44,7 @@ class Scene:
         self.guard = Guard(self, self, self.speed, self.effort)
 
     def distance_mm(self, target):
-        return self.ahead_mm[target]
+        return Millimetres(self.ahead_mm[target])
 
     def tolerance_mm(self, target):
         return {STATION: TOLERANCE_MM, NONE: 0}[target]
@@ -67,7 +74,7 @@ class Scene:
 
 def test_a_guard_starts_and_forgets_to_silence():
     scene, silent = Scene(), {"target": -1, "advice": NO_ADVICE, "signals": 0}
-    assert (remembered(scene.guard), scene.guard.has_passed) == (silent, False)
+    assert (remembered(scene.guard), scene.guard.has_passed, scene.guard.may_turn) == (silent, False, False)
     scene.signals(BOUNDARY, -1)
     scene.advice(0)
     scene.guard.forget()
@@ -97,6 +104,33 @@ def test_at_a_stand_only_power_raises_a_signal_and_nothing_is_overrun(is_under_w
     scene = Scene(end=frames.OPEN_END, is_moving=False, is_under_way=is_under_way)
     scene.is_met, scene.ahead_mm[STATION], scene.ahead_mm[END] = False, 0, 0
     assert (scene.signals(BOUNDARY, -1), scene.guard.advice) == (signals, NO_ADVICE)
+
+
+@pytest.mark.parametrize("may_turn", [False, True])
+@pytest.mark.parametrize(
+    ("moving_mm", "standing_mm", "is_overrun"),
+    [(0, 0, False), (0, -1, True), (999_000, -5000, False), (999_000, -5001, True)],
+)
+def test_a_stand_past_a_boundary_is_an_overrun_after_its_alarm_or_beyond_the_noise(
+    may_turn, moving_mm, standing_mm, is_overrun
+):
+    scene = Scene()
+    scene.is_met, scene.ahead_mm[STATION], scene.guard.may_turn = False, 0, may_turn
+    scene.signals(BOUNDARY, moving_mm)
+    scene.speed.is_moving = scene.effort.is_under_way = False
+    assert scene.signals(BOUNDARY, standing_mm) == (BOUNDARY_SIGNAL | OVERRUN_SIGNAL if is_overrun else 0)
+
+
+def test_a_train_that_may_have_left_the_other_way_is_warned_but_has_passed_nothing():
+    scene = Scene()
+    scene.guard.may_turn = True
+    assert [scene.signals(BOUNDARY, distance_mm) for distance_mm in (-1, -9000)] == [BOUNDARY_SIGNAL] * 2
+
+
+def test_an_overrun_ends_no_other_signal():
+    scene = Scene(end=frames.OPEN_END)
+    scene.is_met, scene.ahead_mm[STATION], scene.ahead_mm[END] = False, 0, 0
+    assert scene.signals(BOUNDARY, -1) == BOUNDARY_SIGNAL | OVERRUN_SIGNAL | STATION_SIGNAL | OPEN_END_SIGNAL
 
 
 def test_a_station_sounds_when_the_mean_stop_a_little_later_would_miss_its_tolerance():
