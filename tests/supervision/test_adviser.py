@@ -96,7 +96,9 @@ class Cab:
         self.margin = Part(further_mm=0)
         self.speed = Part(speed_mm_s=SPEED_MM_S, measured_mm_s=MEASURED_MM_S, is_moving=True)
         self.effort = Part(most_mm_s=MOST_MM_S, is_under_way=True)
-        self.adviser = adviser = module.Adviser("tables", self.predictor, self.margin, self.speed, self.effort)
+        self.adviser = adviser = module.Adviser(
+            "tables", self.predictor, self.margin, self.speed, self.effort
+        )
         self.signs, self.lookout, self.guard = adviser.signs, adviser.lookout, adviser.guard
         self.permitted, self.coasting, self.approach = adviser.permitted, adviser.coasting, adviser._approach
         self.output = frames.blank_output()
@@ -105,7 +107,9 @@ class Cab:
         output = self.output
         output[frames.SERVICE_MM], output[frames.SAFE_MM] = service_mm, safe_mm
         output[frames.COAST_MM] = coast_mm
-        locator = Part(sure_heading=heading, position_mm=POSITION_MM, astray_mm=ASTRAY_MM, slack_mm_gives=slack_mm)
+        locator = Part(
+            sure_heading=heading, position_mm=POSITION_MM, astray_mm=ASTRAY_MM, slack_mm_gives=slack_mm
+        )
         self.adviser.look_ahead(output, locator, may_turn, LOAD, 100, CYCLE_MM)
         remembered(self.adviser)
         return self
@@ -148,7 +152,10 @@ def test_without_a_line_the_top_speed_is_the_limit_and_no_target_is_in_danger():
 def test_a_cycle_on_the_line_brings_every_part_up_to_date(heading, place_mm):
     cab = Cab().look(heading, coast_mm=900_000, may_turn=True)
     assert cab.guard.may_turn is True
-    assert cab.signs.calls == {"count_run": (CYCLE_MM, MEASURED_MM_S), "update": (place_mm, heading, ASTRAY_MM)}
+    assert cab.signs.calls == {
+        "count_run": (CYCLE_MM, MEASURED_MM_S),
+        "update": (place_mm, heading, ASTRAY_MM),
+    }
     assert cab.coasting.calls == {"count_time": (SPEED_MM_S, 100), "is_advised": (LOAD, SPEED_MM_S, 900_000)}
     assert cab.permitted.calls == {"update": (CYCLE_MM,)}
     assert list(cab.predictor.calls) == ["relax", "coasting_speed_mm_s"]
@@ -243,7 +250,9 @@ def test_a_limit_in_danger_joins_the_guards_signals_while_under_way(verdict, is_
         (BRAKE, BRAKE, 401, BRAKE, LIMIT),
     ],
 )
-def test_the_gravest_advice_wins_and_then_the_hardest_braking(for_stop, for_limit, limit_mm_s2, advice, target):
+def test_the_gravest_advice_wins_and_then_the_hardest_braking(
+    for_stop, for_limit, limit_mm_s2, advice, target
+):
     cab = Cab()
     cab.guard.advice, cab.lookout.verdict, cab.lookout.urgency = for_stop, for_limit, limit_mm_s2
     cab.coasting.is_advised_gives = True
@@ -305,6 +314,25 @@ def test_past_a_boundary_the_advice_is_to_brake_until_the_train_has_stood():
         cab.guard.has_passed, cab.speed.is_moving = has_passed, is_moving
         shown.append(cab.advise(NO_ADVICE, 2000, frames.OVERRUN_SIGNAL))
     assert shown == [BRAKE, BRAKE, NO_ADVICE, NO_ADVICE]
+
+
+@pytest.mark.parametrize(
+    ("signals", "has_passed", "is_overrunning", "end_mm", "permitted_mm_s"),
+    [
+        (frames.OVERRUN_SIGNAL, True, 0, 0, 0),
+        (frames.OVERRUN_SIGNAL, False, 1, 0, 0),
+        (frames.OVERRUN_SIGNAL, False, 0, -1, 0),
+        (frames.OVERRUN_SIGNAL, False, 0, 0, PERMITTED_MM_S),
+        (frames.OPEN_END_SIGNAL, False, 0, -1, PERMITTED_MM_S),
+    ],
+)
+def test_an_overrun_permits_no_speed_until_a_stand_and_none_beyond_the_lines_end(
+    signals, has_passed, is_overrunning, end_mm, permitted_mm_s
+):
+    cab = Cab()
+    cab.guard.update = lambda *_: vars(cab.guard).update(signals=signals, has_passed=has_passed)
+    cab.adviser.is_overrunning, cab.signs.targets[END] = is_overrunning, (frames.BOUNDARY, end_mm, 0)
+    assert cab.look().shown(frames.PERMITTED_MM_S) == (permitted_mm_s,)
 
 
 RISING = (NO_ADVICE, COAST, PREPARE, OVERSPEED, BRAKE, CANNOT_STOP)

@@ -223,7 +223,9 @@ def test_the_margin_takes_full_power_while_it_could_not_be_seen(given, most_mm_s
     assert (effort.push_mm_s2, effort.most_push_mm_s2) == (0, most_mm_s2)
 
 
-@pytest.mark.parametrize(("speeds_mm_s", "most_mm_s2"), [([UNKNOWN], 0), ([9000, UNKNOWN, UNKNOWN], FULL_MM_S2)])
+@pytest.mark.parametrize(
+    ("speeds_mm_s", "most_mm_s2"), [([UNKNOWN], 0), ([9000, UNKNOWN, UNKNOWN], FULL_MM_S2)]
+)
 def test_after_a_lost_speed_that_lasts_until_an_acceleration_shows(speeds_mm_s, most_mm_s2):
     train = Train()
     for speed_mm_s in speeds_mm_s:

@@ -127,12 +127,6 @@ def test_a_train_that_may_have_left_the_other_way_is_warned_but_has_passed_nothi
     assert [scene.signals(BOUNDARY, distance_mm) for distance_mm in (-1, -9000)] == [BOUNDARY_SIGNAL] * 2
 
 
-def test_an_overrun_ends_no_other_signal():
-    scene = Scene(end=frames.OPEN_END)
-    scene.is_met, scene.ahead_mm[STATION], scene.ahead_mm[END] = False, 0, 0
-    assert scene.signals(BOUNDARY, -1) == BOUNDARY_SIGNAL | OVERRUN_SIGNAL | STATION_SIGNAL | OPEN_END_SIGNAL
-
-
 def test_a_station_sounds_when_the_mean_stop_a_little_later_would_miss_its_tolerance():
     scene, room_mm = Scene(), 400_000 - 500 - 2000  # the tables may be out by 0.5 m and 0.5 %
     scene.signals(BOUNDARY, REACH_MM)

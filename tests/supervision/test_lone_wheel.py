@@ -42,7 +42,9 @@ def test_what_is_hidden_does_not_shrink_as_the_wheel_recovers():
 @pytest.mark.parametrize(
     ("since_ms", "gap_mm_s", "hidden_mm_s"), [(15_000, 300, 6200), (15_001, 300, 0), (15_001, 301, 6200)]
 )
-def test_the_doubt_ends_after_fifteen_seconds_once_the_brake_explains_the_speed(since_ms, gap_mm_s, hidden_mm_s):
+def test_the_doubt_ends_after_fifteen_seconds_once_the_brake_explains_the_speed(
+    since_ms, gap_mm_s, hidden_mm_s
+):
     wheel = fallen(5000, elapsed_ms=100)
     wheel.follow(SPEED_MM_S - gap_mm_s, since_ms - 100, 0)
     assert wheel.hidden_mm_s == hidden_mm_s

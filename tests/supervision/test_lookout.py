@@ -139,7 +139,9 @@ def test_a_train_below_the_limit_that_will_be_above_it_there_is_warned():
     ("push_mm_s2", "steepest_ppm", "weighed"),
     [(500, 0, [0]), (499, 0, []), (100, 40_000, [0]), (100, 39_999, [])],
 )
-def test_a_higher_limit_is_weighed_only_if_power_and_descent_could_break_it(push_mm_s2, steepest_ppm, weighed):
+def test_a_higher_limit_is_weighed_only_if_power_and_descent_could_break_it(
+    push_mm_s2, steepest_ppm, weighed
+):
     limit = Target(speed_mm_s=30_000, distance_mm=499_999)  # from 20 m/s, that takes 0.5 m/s^2
     scene = Scene(limit, push_mm_s2=push_mm_s2, steepest_ppm=steepest_ppm)
     scene.run()
