@@ -121,6 +121,10 @@ def test_a_stand_past_a_boundary_is_an_overrun_after_its_alarm_or_beyond_the_noi
     assert scene.signals(BOUNDARY, standing_mm) == (BOUNDARY_SIGNAL | OVERRUN_SIGNAL if is_overrun else 0)
 
 
+def test_a_boundary_that_is_passed_unwarned_as_in_a_gap_is_an_overrun_at_once():
+    assert Scene().signals(BOUNDARY, -1) == BOUNDARY_SIGNAL | OVERRUN_SIGNAL
+
+
 def test_a_train_that_may_have_left_the_other_way_is_warned_but_has_passed_nothing():
     scene = Scene()
     scene.guard.may_turn = True
