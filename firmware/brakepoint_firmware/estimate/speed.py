@@ -80,7 +80,11 @@ class Speed:
 
     def is_guessed(self) -> bool:
         """Whether the wheel slips, and nothing else measures."""
-        return self.slip != 0 and self.fix.speed_mm_s == UNKNOWN
+        return self.slip != 0 and not self._has_fix()
+
+    def _has_fix(self) -> bool:
+        """One that was caught low counts again only once its own positions, or the wheel, bear it out."""
+        return self.fix.speed_mm_s != UNKNOWN and (self.fix.check.is_confirmed or not self.is_fix_low) != 0
 
     def update(self, frame: Words, elapsed_ms: int, hardest_mm_s2: int) -> None:
         fix = self.fix
@@ -98,7 +102,7 @@ class Speed:
             self._use_fix()
         else:
             self.measured_mm_s, self.measured_age_ms = self.speed_mm_s, self.wheel.lag_ms()
-        if self.is_of_fix or fix.speed_mm_s != UNKNOWN or not self.speed_mm_s:
+        if self.is_of_fix or self._has_fix() or not self.speed_mm_s:
             self.lone_wheel.forget()
         if self.speed_mm_s != UNKNOWN:
             self.moving_ms = min(self.moving_ms + elapsed_ms, _CREEPING_MS)
@@ -216,7 +220,7 @@ class Speed:
             if (self.extreme_mm_s - wheel_mm_s) * self.slip > _AGREEING_MM_S:
                 self.has_recovered, self.calm_ms = 1, 0
         self.has_recovered |= self.calm_ms == _CALM_MS and wheel_mm_s < _AGREEING_MM_S
-        if self.fix.speed_mm_s != UNKNOWN:
+        if self._has_fix():
             is_over = not self.doubts and self.fix.age_ms + self.fix.delay_ms < self.slip_ms
             is_over = is_over and (self.calm_ms == _CALM_MS or self.fix.speed_mm_s < _AGREEING_MM_S)
         else:
@@ -245,7 +249,7 @@ class Speed:
         self.faults |= NO_WHEEL if self.is_dead else WHEEL_SLIDE if self.slip < 0 else WHEEL_SPIN
         self.doubt_mm_s = _AGREEING_MM_S
         held_mm_s = self.held_mm_s
-        if fix_mm_s != UNKNOWN:
+        if self._has_fix():
             # A wheel that only disagrees may be the one that is right; one that jolted is not.
             if fix_mm_s >= wheel_mm_s or (self.slip > 0 and held_mm_s != UNKNOWN):
                 return False

@@ -9,7 +9,7 @@ from brakepoint_firmware.predictor import ENDLESS
 
 from ..units import MAX_GRADIENT_PERMIL
 
-# The steepest descent with its doubt, tilted twice as much again by the safe distance. No climb comes near it.
+# The steepest descent with its doubt, tilted twice as much again by the safe distance. No climb nears it.
 _STEEPEST_SLOPE_PPM = int(3500 * MAX_GRADIENT_PERMIL)
 _SLICE_TICKS = 4096
 _SIDE_FACTOR = 25600  # Astakhov's, at the least radius
