@@ -19,7 +19,16 @@ _HELD_NOTICES = frames.NO_SAFE_STOP_SIGNAL | frames.OPEN_END_SIGNAL | frames.POS
 
 
 class Alarms:
-    STATE = ("signals", "limit_mm_s", "wanted_mm_s", "had_speed", "unfound_ms", "urgent_ms", "notice_ms")
+    STATE = (
+        "signals",
+        "limit_mm_s",
+        "wanted_mm_s",
+        "had_speed",
+        "had_position",
+        "unfound_ms",
+        "urgent_ms",
+        "notice_ms",
+    )
 
     def __init__(self, predictor: Predictor, speed: Speed, adviser: Adviser) -> None:
         self._predictor = predictor
@@ -27,7 +36,9 @@ class Alarms:
         self._adviser = adviser
         self.signals = 0
         self.limit_mm_s = self.wanted_mm_s = 0  # under the train and ahead of it, as last known
-        self.had_speed = self.unfound_ms = 0  # a unit that is still starting has lost nothing
+        self.had_speed = self.had_position = self.unfound_ms = (
+            0  # a unit that is still starting has lost nothing
+        )
         self.urgent_ms = self.notice_ms = 0  # for how long a held signal has been without its cause
 
     def update(self, output: Words, elapsed_ms: int) -> None:
@@ -93,12 +104,11 @@ class Alarms:
             self.had_speed = 1
         elif self.had_speed:
             signals |= frames.SPEED_LOST_SIGNAL
+        self.unfound_ms = min(self.unfound_ms + elapsed_ms, _FINDING_MS) if is_moving else 0
         if not faults & frames.NO_POSITION:
-            self.unfound_ms = _FINDING_MS
-        elif self.unfound_ms >= _FINDING_MS:
+            self.had_position = 1
+        elif self.had_position or self.unfound_ms == _FINDING_MS:
             signals |= frames.POSITION_LOST_SIGNAL
-        elif is_moving:
-            self.unfound_ms += elapsed_ms
         if is_moving and output[frames.SAFE_MM] < 0 and not faults & (frames.NO_SPEED | frames.NO_POSITION):
             signals |= frames.NO_SAFE_STOP_SIGNAL
         return signals

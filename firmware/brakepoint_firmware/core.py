@@ -113,9 +113,10 @@ class Core:
             faults |= frames.NO_POSITION if locator.sure_heading == UNKNOWN else 0
         if output[frames.HEADING] == UNKNOWN:
             self._stand_off_line(gradient_ppm)
-            self._descent_ppm = 2 * STEEPEST_PPM if is_too_steep else self._descent_ppm
         else:
             gradient_ppm = self._stand_on_line(frame, gradient_ppm)
+        if is_too_steep and gradient_ppm == UNKNOWN:
+            self._descent_ppm = 2 * STEEPEST_PPM
         output[frames.GRADIENT_PPM] = gradient_ppm
         return faults | frames.NO_GRADIENT if gradient_ppm == UNKNOWN else faults
 

@@ -70,7 +70,11 @@ class StopToStop:
             plant.turn_round()
             end_m = line.start_m + line.end_m - end_m
         room_m = abs(end_m - plant.position_m) - _END_MARGIN_M
-        ahead_m = [(row.position_m - plant.position_m) * plant.heading for row in line.stops]
+        ahead_m = [
+            (row.position_m - plant.position_m) * plant.heading
+            for row in line.stops
+            if row.is_stop_for(plant.heading < 0)
+        ]
         usual_m = room_m if line.stops or room_m < 1.3 * self._leg_m else self._leg_m
         leg_m = min([usual_m, *(stop_m for stop_m in ahead_m if stop_m > 5 * _END_MARGIN_M)])
         self._coast_m, self._limits = leg_m * self._coast_share, []

@@ -18,6 +18,7 @@ _NOISE_MM_S2 = const(80)  # less than this is no braking, nor power that a conta
 _MOST_POWER_MW_KG = const(25000)  # a steeper rise is noise
 _FADING_MS = const(2000)
 _STANDING_MM_S = const(100)  # no sensor tells this from a stand
+_UNBRAKED_MS = const(1200)
 _MOVED_PERMIL = const(50)
 _LONG_AGO_MS = const(120000)
 
@@ -35,6 +36,7 @@ class Effort:
         "power_ms",
         "brake_permil",
         "brake_ms",
+        "unbraked_ms",
         "most_push_mm_s2",
     )
 
@@ -46,6 +48,7 @@ class Effort:
         self.is_blind = int(speed.has_gnss > 0)  # the speed is new, and has yet to show an acceleration
         self.power_permil = self.power_ms = 0  # the power handle, and for how long it has been so
         self.brake_permil = self.brake_ms = 0  # likewise the brake handle, at least
+        self.unbraked_ms = _UNBRAKED_MS
         # This cycle's results.
         self.is_under_way = False  # moving, or under power and about to
         self.push_mm_s2 = 0
@@ -111,8 +114,13 @@ class Effort:
         told_mm_s2 = full_mm_s2 * min(max(self.power_permil, 0), 1000) // 1000
         if self.power_permil == APPLIED_PERMIL:
             told_mm_s2 = full_mm_s2 if self.power_ms < self._settling_ms() else 0
-        self.push_mm_s2 = max(effort_mm_s2, told_mm_s2)
-        if self.power_permil and (self.is_blind or (speed.is_of_fix and speed.fix.age_ms > _OVERDUE_MS)):
+        # Just after braking, a rise of the speed is more likely its noise than power.
+        self.unbraked_ms = 0 if self.held else min(self.unbraked_ms + elapsed_ms, _UNBRAKED_MS)
+        self.push_mm_s2 = max(
+            effort_mm_s2 if self.unbraked_ms == _UNBRAKED_MS else min(effort_mm_s2, drag_mm_s2), told_mm_s2
+        )
+        is_overdue = speed.fix.age_ms > _OVERDUE_MS if speed.is_of_fix else speed.is_guessed()
+        if self.power_permil and not self.brake_permil and (self.is_blind or is_overdue):
             told_mm_s2 = full_mm_s2
         # Noise, or a wheel that begins to slide, looks like power taken off. So that counts only by degrees.
         fading_mm_s2 = (

@@ -21,9 +21,13 @@ class LoneWheel:
         self.envelope_mm_s = 0  # the speed, falling no faster than the service brake can make it
         self.hidden_mm_s = self.hidden_ms = 0  # by how much the vehicle may be faster, and since when
 
+    def has_locked(self) -> bool:
+        """Of a wheel that now stands. An emergency stop would have gained on the envelope to the last."""
+        return _NOISE_MM_S < self.envelope_mm_s < self.hidden_mm_s - _MOST_UNSEEN_MM_S - _NOISE_MM_S
+
     def follow(self, speed_mm_s: int, elapsed_ms: int, service_mm_s2: int) -> None:
-        """`service_mm_s2` is the deceleration under full service; a ninth more is allowed."""
-        self.envelope_mm_s = max(speed_mm_s, self.envelope_mm_s - max(service_mm_s2, 0) * elapsed_ms // 900)
+        """`service_mm_s2` is the deceleration under full service. A real brake may be 1.6 times as good."""
+        self.envelope_mm_s = max(speed_mm_s, self.envelope_mm_s - max(service_mm_s2, 0) * elapsed_ms // 625)
         gap_mm_s = self.envelope_mm_s - speed_mm_s
         if gap_mm_s > _NOISE_MM_S:
             # As much again may have gone before the wheel outran the envelope.

@@ -102,6 +102,8 @@ class Speed:
             self._use_fix()
         else:
             self.measured_mm_s, self.measured_age_ms = self.speed_mm_s, self.wheel.lag_ms()
+            if self.slip < 0 and not self._has_fix():
+                self.measured_age_ms += self.slip_ms
         if self.is_of_fix or self._has_fix() or not self.speed_mm_s:
             self.lone_wheel.forget()
         if self.speed_mm_s != UNKNOWN:
@@ -144,9 +146,8 @@ class Speed:
         if fix.interval_ms:
             self._compare(wheel_mm_s)
         self._watch_slip(wheel_mm_s, elapsed_ms)
-        if not wheel_mm_s and self.lone_wheel.hidden_mm_s and self.lone_wheel.envelope_mm_s > _AGREEING_MM_S:
-            self.is_dead, self.held_mm_s = 1, UNKNOWN  # it may as well have locked
-            self.slip = -1
+        if not wheel_mm_s and self.lone_wheel.has_locked():
+            self.is_dead, self.held_mm_s, self.slip = 1, UNKNOWN, -1
         if self.slip or self.is_dead:
             return self._ride_out_slip(wheel_mm_s)
         if wheel.is_coarse() and fix.speed_mm_s > wheel_mm_s + _AGREEING_MM_S:

@@ -60,7 +60,7 @@ class Adviser:
         heading = locator.sure_heading
         if heading != UNKNOWN:
             place_mm = locator.position_mm if heading > 0 else predictor.line_mm - locator.position_mm
-            signs.update(place_mm, heading, locator.astray_mm)
+            signs.update(place_mm, heading, locator.lag_mm())
             output[frames.LIMIT_MM_S] = signs.limit_mm_s
             if signs.is_fresh:
                 self.lookout.forget()

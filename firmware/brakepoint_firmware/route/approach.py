@@ -8,6 +8,7 @@ from ..margin import RELIABILITY, Margin
 from ..predictor import Predictor, to_ticks
 from .signs import FAR_MM
 
+_MOST_GAINED_MM_S = const(10000)
 _ALL_SPENT_TICKS = const(0x1000000)
 _STRONGEST_TILT_MM_S2 = const(900)  # more power than this is no tilt that the kernel is proven for
 
@@ -31,8 +32,11 @@ class Approach:
         self._speed_mm_s = speed_mm_s + margin.faster_mm_s
         # The target may be nearer or further. Between the two, take it where the train is fastest.
         declared, unsure_mm = predictor.constants, max(margin.further_mm, self.slack_mm)
-        reaction_ds = predictor.job[kernel.EXTRA_TICKS] // 409
-        peak_mm = (self._speed_mm_s + self._effort.most_push_mm_s2 * reaction_ds // 20) * reaction_ds // 10
+        gaining_ds = predictor.job[kernel.EXTRA_TICKS] // 409
+        if wanted_mm_s and predictor.drag_mm_s2(speed_mm_s) < 0:
+            gaining_ds += declared[tables.BUILD_UP_MS] // 100
+        gained_mm_s = min(self._effort.most_push_mm_s2 * gaining_ds // 20, _MOST_GAINED_MM_S)
+        peak_mm = (self._speed_mm_s + gained_mm_s) * gaining_ds // 10
         furthest_mm = distance_mm + self.slack_mm + (declared[tables.POSITION_SD_MM] * RELIABILITY >> 8)
         self._distance_mm = max(distance_mm - unsure_mm, min(peak_mm, furthest_mm) if wanted_mm_s else 0)
 

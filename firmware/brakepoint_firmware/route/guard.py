@@ -13,6 +13,7 @@ _STATION_EARLY_MS = const(300)  # a cycle, and the speed's own lag
 _STATION_RELEASE_MS = const(500)
 _TABLE_ERROR_MM = const(500)  # and a share of the distance
 _TABLE_ERROR_PARTS = const(200)
+_TURNED_MM = const(25000)  # by when fixes have shown that a train left the other way
 _CLEAR_MM = const(5000)  # this far to one side of a boundary, no noise has put the train there
 
 
@@ -40,9 +41,7 @@ class Guard:
         boundary_mm = signs.distance_mm(signs.boundary)
         if is_moving and boundary_mm <= reach_mm + self._release_mm(frames.BOUNDARY_SIGNAL):
             signals |= frames.BOUNDARY_SIGNAL
-        # A train that may have left the other way has passed nothing, until fixes or its next halt tell.
-        is_past = not self.may_turn if self._speed.is_moving else self.signals & frames.BOUNDARY_SIGNAL
-        if boundary_mm < (0 if is_past else -_CLEAR_MM) and not (self.may_turn and self._speed.is_moving):
+        if boundary_mm < -self._unsure_mm():
             signals |= frames.OVERRUN_SIGNAL | frames.BOUNDARY_SIGNAL
             signs.floor_mm = signs.place_mm + boundary_mm - _CLEAR_MM
             signs.boundary += 1
@@ -54,6 +53,12 @@ class Guard:
             signals |= frames.OPEN_END_SIGNAL if is_near else 0
         self.signals = signals
         self._advise(reach_mm, warning_mm)
+
+    def _unsure_mm(self) -> int:
+        """How far past a boundary the position must be, before the train surely is."""
+        if self._speed.is_moving:
+            return _TURNED_MM if self.may_turn else 0
+        return 0 if self.signals & frames.BOUNDARY_SIGNAL else _CLEAR_MM
 
     def _release_mm(self, signal: int) -> int:
         return self._speed.speed_mm_s // 4 if self.signals & signal else 0

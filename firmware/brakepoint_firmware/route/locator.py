@@ -23,6 +23,7 @@ from .matcher import CORRIDOR_MM, Matcher
 
 _OVERRUN_MM = const(30000)  # past an end, still on the line
 _AGREEING_MM = const(25000)
+_MADE_UP_MM = const(900)  # in a cycle, so that the position never leaps
 _END_MM = const(500)
 _NOISE_MM = const(4000)
 _FIRST_DOUBT_MM = const(3000)
@@ -49,6 +50,7 @@ class Locator:
         "gap_ms",
         "unseen_ms",
         "astray_mm",
+        "owed_mm",
         "sure_mm_s",
         "last_heading",
         "pulled_mm",
@@ -74,6 +76,7 @@ class Locator:
         self.last_heading = 0  # as last seen, however briefly
         self.last_mm_s = self.gap_ms = 0  # the last speed, and for how long there has been none
         self.sure_mm_s = self.unseen_ms = 0  # the speed as last measured, and its age
+        self.owed_mm = 0  # of the distance run in a gap, still to be made up
         self.astray_mm = 0  # how far off, either way, gaps and slips may have put the position
         self.pulled_mm = 0  # back, by recent fixes
         self.ahead_mm = 0  # of the position, as the last believable fix was
@@ -109,6 +112,10 @@ class Locator:
         """How much further on the head may be, beyond the declared uncertainty."""
         return (self.doubt_um // 1000 * RELIABILITY >> 8) + max(self.pulled_mm, self.ahead_mm)
 
+    def lag_mm(self) -> int:
+        """How much further back a fault may have left the head."""
+        return max(self.astray_mm, -self.ahead_mm)
+
     def may_have_turned(self, frame: Words) -> bool:
         return bool(self.may_turn) and frame[REVERSER] == UNKNOWN
 
@@ -119,7 +126,7 @@ class Locator:
     def _lose(self) -> None:
         self.cab_mm = self.heading = UNKNOWN
         self.missed_ms = self.may_turn = self.doubt_um = self.pulled_mm = self.ahead_mm = self.is_doubted = 0
-        self.astray_mm = 0
+        self.astray_mm = self.owed_mm = 0
         self.compass.forget()
 
     def _follow_direction(self, direction: int, reverser: int, speed_mm_s: int) -> None:
@@ -153,9 +160,11 @@ class Locator:
             self.gap_ms = min(self.gap_ms + elapsed_ms, _BRIDGED_MS)
             return self.last_mm_s * elapsed_ms // 1000
         # The speed is taken to have changed evenly over a gap.
-        run_mm += (speed_mm_s - self.last_mm_s) // 2 * (self.gap_ms // 10) // 100
+        self.owed_mm += (speed_mm_s - self.last_mm_s) // 2 * (self.gap_ms // 10) // 100
         self.gap_ms, self.last_mm_s = 0, speed_mm_s
-        return run_mm
+        made_up_mm = clamp(self.owed_mm, -_MADE_UP_MM, _MADE_UP_MM)
+        self.owed_mm -= made_up_mm
+        return run_mm + made_up_mm
 
     def _doubt(self, more_um: int) -> None:
         self.doubt_um = min(self.doubt_um + more_um, 1000 * _MOST_DOUBT_MM)
@@ -229,14 +238,15 @@ class Locator:
         miss_mm = matcher.along_mm + self.heading * late_mm - self.cab_mm
         doubt_mm = self.doubt_um // 1000
         if believable_ms:
-            self.ahead_mm = clamp(self.heading * miss_mm, 0, _MOST_DOUBT_MM)
+            self.ahead_mm = clamp(self.heading * miss_mm, -_MOST_DOUBT_MM, _MOST_DOUBT_MM)
         if abs(miss_mm) > _AGREEING_MM + 4 * doubt_mm:
             self._miss(believable_ms, _MISPLACED_MS)
         elif believable_ms:
             gain = 16 + 48 * doubt_mm // (doubt_mm + _NOISE_MM)  # in 1/64
-            pull_mm = clamp(miss_mm * gain >> 6, -_NOISE_MM - doubt_mm, _NOISE_MM + doubt_mm)
+            pull_mm = clamp(miss_mm * gain >> 6, -_NOISE_MM, _NOISE_MM)
             self.cab_mm += pull_mm
             self.pulled_mm = clamp(self.pulled_mm - self.heading * pull_mm, 0, _MOST_DOUBT_MM)
+            gain = gain if abs(pull_mm) < _NOISE_MM else 64 * _NOISE_MM // abs(miss_mm)
             self.doubt_um = (self.doubt_um >> 6) * (64 - gain)
             self.astray_mm = (self.astray_mm >> 6) * (64 - gain)
             self.missed_ms = 0

@@ -85,7 +85,10 @@ def _dead_at_a_stand(facts: Facts) -> Flags:
     for kind, fitted, has_other in sources:
         for start, end, _ in _onsets(facts, kind) if fitted else ():
             leaves = start + int(np.argmax(is_moving[start:]))
-            if (not is_moving[start] or facts.time_s[start] < 1) and not has_other[min(leaves, end - 1)]:
+            slides = _onsets(facts, "slide") if kind == "wheel_dead" else []
+            grip = min((1 - size for begin, until, size in slides if begin <= start < until), default=1.0)
+            seems_to_stand = grip * facts.speed_ms[start] <= _STANDING_MS or facts.time_s[start] < 1
+            if seems_to_stand and not has_other[min(leaves, end - 1)]:
                 is_later = np.arange(facts.cycles) >= min(leaves, end)
                 found |= _until(facts, start, is_later & (facts.has_fixes | has_other))
     return found
@@ -162,7 +165,7 @@ EXCUSES = {
         _power_against_brake,
     ),
     "dead_at_a_stand": Excuse(
-        "The only source of speed died or froze at a stand, and no sound fix has come since.",
+        "The only source of speed died or froze while it read under 1 m/s, and no sound fix has come since.",
         DANGERS,
         _dead_at_a_stand,
     ),
