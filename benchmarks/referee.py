@@ -128,6 +128,9 @@ def report(tally: Tally, cpu_s: float) -> None:
         "seeds",
         *list(tally.alarmed)[:12],
     )
+    for kind in sorted({kind for kind, _ in tally.approaches}):
+        loud, silent = tally.approaches[kind, True], tally.approaches[kind, False]
+        print(f"  {kind}: {loud} of {loud + silent}")
     print(
         f"dashes: {dashes} of {tally.stoppable_cycles}, {dashes / max(tally.stoppable_cycles, 1):.2%};",
         "seeds",

@@ -18,7 +18,7 @@ _NOISE_MM_S2 = const(80)  # less than this is no braking, nor power that a conta
 _MOST_POWER_MW_KG = const(25000)  # a steeper rise is noise
 _FADING_MS = const(2000)
 _STANDING_MM_S = const(100)  # no sensor tells this from a stand
-_UNBRAKED_MS = const(1200)
+_UNBRAKED_MS = const(2000)
 _MOVED_PERMIL = const(50)
 _LONG_AGO_MS = const(120000)
 
@@ -112,13 +112,13 @@ class Effort:
         full_mm_s2 = declared[tables.POWER_MW_KG] * 1000 // (speed_mm_s + 1)
         full_mm_s2 = min(full_mm_s2, declared[tables.TRACTION_MM_S2])
         told_mm_s2 = full_mm_s2 * min(max(self.power_permil, 0), 1000) // 1000
-        if self.power_permil == APPLIED_PERMIL:
-            told_mm_s2 = full_mm_s2 if self.power_ms < self._settling_ms() else 0
+        told_mm_s2 = 0 if self.power_permil == APPLIED_PERMIL else told_mm_s2
         # Just after braking, a rise of the speed is more likely its noise than power.
         self.unbraked_ms = 0 if self.held else min(self.unbraked_ms + elapsed_ms, _UNBRAKED_MS)
-        self.push_mm_s2 = max(
-            effort_mm_s2 if self.unbraked_ms == _UNBRAKED_MS else min(effort_mm_s2, drag_mm_s2), told_mm_s2
-        )
+        seen_mm_s2 = effort_mm_s2 if self.unbraked_ms == _UNBRAKED_MS else min(effort_mm_s2, drag_mm_s2)
+        self.push_mm_s2 = max(seen_mm_s2, told_mm_s2)
+        if self.power_permil == APPLIED_PERMIL and self.power_ms < self._settling_ms():
+            told_mm_s2 = full_mm_s2
         is_overdue = speed.fix.age_ms > _OVERDUE_MS if speed.is_of_fix else speed.is_guessed()
         if self.power_permil and not self.brake_permil and (self.is_blind or is_overdue):
             told_mm_s2 = full_mm_s2

@@ -50,9 +50,13 @@ def _handle_moved(facts: Facts) -> Flags:
     return _unreported_rise(facts.traction, 1, inputs.power) | _unreported_rise(facts.brake, -1, inputs.brake)
 
 
-def _power_against_brake(facts: Facts) -> Flags:
-    if facts.scenario.settings.inputs.power != "none":
-        return np.zeros(facts.cycles, bool)
+def _power_unmeasured(facts: Facts) -> Flags:
+    """A contact that closes says that there is power. Only the one for full power says how much."""
+    is_told = (facts.traction > FULL) & (facts.scenario.settings.inputs.power == "applied-and-full")
+    return (_unreported_rise(facts.traction, 1, "none") | _is_against_brake(facts)) & ~is_told
+
+
+def _is_against_brake(facts: Facts) -> Flags:
     braked_s = np.maximum.accumulate(np.where(facts.brake > 0, facts.time_s, -np.inf))
     release_s = facts.train.modes["service"].build_up_s + facts.scenario.truth.extra_delay_s
     return (facts.traction > 0) & (facts.time_s - braked_s <= release_s + _HANDLE_S)
@@ -162,7 +166,12 @@ EXCUSES = {
     "power_against_brake": Excuse(
         "Power that no contact reports, until 2 s after the brake that hid it has come off.",
         FORESIGHT,
-        _power_against_brake,
+        lambda facts: _is_against_brake(facts) & (facts.scenario.settings.inputs.power == "none"),
+    ),
+    "power_unmeasured": Excuse(
+        "For a limit or a station: the same two, where a contact reports the power but not its amount.",
+        frozenset({"limit", "station"}),
+        _power_unmeasured,
     ),
     "dead_at_a_stand": Excuse(
         "The only source of speed died or froze while it read under 1 m/s, and no sound fix has come since.",

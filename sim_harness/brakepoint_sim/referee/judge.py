@@ -53,9 +53,9 @@ class Verdict:
         return {name: excuse.cycles(self.facts) for name, excuse in EXCUSES.items()}
 
     @cached_property
-    def quiet(self) -> tuple[int, int]:
-        """How many targets the ride came to, and at how many of them an urgent alarm began."""
-        facts, reached, alarmed = self.facts, 0, 0
+    def approaches(self) -> list[tuple[Target, bool]]:
+        """Each target that the ride came to, and whether an urgent alarm began for it."""
+        facts, found = self.facts, []
         first = int(np.argmax(facts.has_inputs))
         for leg, course in zip(facts.legs, self.dangers.courses, strict=False):
             places_m, is_urgent = facts.place_m[leg], facts.is_urgent[leg]
@@ -64,9 +64,13 @@ class Verdict:
             for start, _ in runs(is_urgent) if ahead else ():
                 if leg.start + start > first:
                     loud.add(min(ahead, key=lambda target: _remoteness_m(target, places_m[start])))
-            reached += len(loud | {target for target in ahead if target.place_m - SERVED_M < places_m[-1]})
-            alarmed += len(loud)
-        return reached, alarmed
+            found += [(t, t in loud) for t in ahead if t in loud or t.place_m - SERVED_M < places_m[-1]]
+        return found
+
+    @property
+    def quiet(self) -> tuple[int, int]:
+        """How many targets the ride came to, and at how many of them an urgent alarm began."""
+        return len(self.approaches), sum(is_loud for _, is_loud in self.approaches)
 
     def _unexcused(self, kind: str, first: int, is_broken: Flags) -> list[tuple[int, int]]:
         for name, excuse in EXCUSES.items():

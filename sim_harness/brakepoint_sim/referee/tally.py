@@ -34,6 +34,7 @@ class Tally:
     # With sound sensors: the targets that the driver who follows the screen came to, and heard an alarm at.
     targets: int = 0
     alarmed: dict[int, int] = field(default_factory=dict)  # by seed
+    approaches: Counter[tuple[str, bool]] = field(default_factory=Counter)  # by kind, and whether alarmed
     # With sound sensors and a known gradient.
     stoppable_cycles: int = 0
     dashes: Counter[int] = field(default_factory=Counter)  # cycles, by seed
@@ -52,6 +53,7 @@ class Tally:
         if case.conduct.manner == "obeys":
             targets, alarmed = verdict.quiet
             self.targets += targets
+            self.approaches.update((target.kind, is_loud) for target, is_loud in verdict.approaches)
             self.alarmed |= {case.seed: alarmed} if alarmed else {}
         self._measure_padding(case, verdict)
 
