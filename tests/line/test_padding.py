@@ -19,7 +19,9 @@ def ratios(name, gradient_permil, held_kmh=None, every=1):
     plant, rows = Plant(train, line, 5000, (held_kmh or 0) / 3.6), []
     while len(rows) < (40 if held_kmh else 700) and plant.speed_ms < train.max_speed_ms:
         speed_ms = plant.speed_ms
-        traction = min(plant.drag_n(speed_ms, powered=True) / train.traction_n(speed_ms), 1) if held_kmh else 1
+        traction = (
+            min(plant.drag_n(speed_ms, powered=True) / train.traction_n(speed_ms), 1) if held_kmh else 1
+        )
         rows.append((plant.time_s, plant.position_m, speed_ms, traction))
         plant.step(0.1, traction)
     time_s, place_m, speed_ms, traction = np.array(rows).T
@@ -45,6 +47,8 @@ def ratios(name, gradient_permil, held_kmh=None, every=1):
         ("dgk", 20, 50),
     ],
 )
-def test_the_safe_distance_is_a_tenth_to_six_tenths_above_the_mean_stop(name, gradient_permil, held_kmh, every):
+def test_the_safe_distance_is_a_tenth_to_six_tenths_above_the_mean_stop(
+    name, gradient_permil, held_kmh, every
+):
     found = ratios(name, float(gradient_permil), held_kmh, every)
     assert 1.1 <= found.min() <= found.max() <= 1.6

@@ -97,7 +97,7 @@ class Effort:
     def weigh(self, frame: Words, elapsed_ms: int, descent_ppm: int) -> None:
         """With a speed, and the predictor on its track. That may fall by `descent_ppm` more."""
         speed, predictor = self._speed, self._predictor
-        speed_mm_s, declared = speed.speed_mm_s, predictor.constants
+        speed_mm_s = speed.speed_mm_s
         drag_mm_s2, descent_mm_s2 = predictor.drag_mm_s2(speed_mm_s), descent_ppm // PPM_A_MM_S2
         rising_mm_s2 = self.rising_mm_s2
         if not speed.is_of_fix:
@@ -109,8 +109,11 @@ class Effort:
             effort_mm_s2 -= _NOISE_MM_S2
         effort_mm_s2 = min(effort_mm_s2, MOST_PUSH_MM_S2, _MOST_POWER_MW_KG * 1000 // (speed_mm_s + 1))
 
-        full_mm_s2 = declared[tables.POWER_MW_KG] * 1000 // (speed_mm_s + 1)
-        full_mm_s2 = min(full_mm_s2, declared[tables.TRACTION_MM_S2])
+        # At one handle the power's push falls as the speed rises, and the chord lies behind.
+        full_mm_s2 = self._full_mm_s2(speed_mm_s)
+        before_mm_s2 = self._full_mm_s2(max(self.older_mm_s + speed.measured_mm_s, 0) // 2)
+        if self.older_mm_s != UNKNOWN and before_mm_s2 > full_mm_s2:
+            effort_mm_s2 = effort_mm_s2 * full_mm_s2 // before_mm_s2
         told_mm_s2 = full_mm_s2 * min(max(self.power_permil, 0), 1000) // 1000
         told_mm_s2 = 0 if self.power_permil == APPLIED_PERMIL else told_mm_s2
         # Just after braking, a rise of the speed is more likely its noise than power.
@@ -126,7 +129,7 @@ class Effort:
         fading_mm_s2 = (
             self.most_push_mm_s2 * _FADING_MS // (_FADING_MS + elapsed_ms) if self.power_permil else 0
         )
-        self.most_push_mm_s2 = max(effort_mm_s2 - descent_mm_s2, told_mm_s2, fading_mm_s2)
+        self.most_push_mm_s2 = max(effort_mm_s2 - descent_mm_s2, told_mm_s2, min(fading_mm_s2, full_mm_s2))
 
         # A fall of the speed since it was measured earns nothing: the driver may have let go.
         unseen_mm_s2 = self.most_push_mm_s2 + descent_mm_s2 - drag_mm_s2
@@ -136,6 +139,10 @@ class Effort:
         self.most_mm_s = max(
             sources_mm_s, speed.measured_mm_s + unseen_mm_s, speed.measured_mm_s, _STANDING_MM_S
         )
+
+    def _full_mm_s2(self, speed_mm_s: int) -> int:
+        declared = self._predictor.constants
+        return min(declared[tables.POWER_MW_KG] * 1000 // (speed_mm_s + 1), declared[tables.TRACTION_MM_S2])
 
     def _held(self, handle_permil: int, braking_mm_s2: int, brake_mm_s2: int) -> int:
         if (

@@ -104,7 +104,7 @@ class Speed:
             self.measured_mm_s, self.measured_age_ms = self.speed_mm_s, self.wheel.lag_ms()
             if self.slip < 0 and not self._has_fix():
                 self.measured_age_ms += self.slip_ms
-        if self.is_of_fix or self._has_fix() or not self.speed_mm_s:
+        if self.is_of_fix or self.slip or self._has_fix() or not self.speed_mm_s:
             self.lone_wheel.forget()
         if self.speed_mm_s != UNKNOWN:
             self.moving_ms = min(self.moving_ms + elapsed_ms, _CREEPING_MS)
@@ -197,9 +197,13 @@ class Speed:
     def _watch_slip(self, wheel_mm_s: int, elapsed_ms: int) -> None:
         wheel = self.wheel
         if not self.slip:
-            if wheel.jolt or abs(self.doubts) == 2:
-                self.slip = wheel.jolt or self.doubts // 2
+            has_slid = self.lone_wheel.has_slid(wheel.acceleration_mm_s2)
+            if wheel.jolt or abs(self.doubts) == 2 or has_slid:
+                self.slip = -1 if has_slid else wheel.jolt or self.doubts // 2
                 self.held_mm_s = self.recent_mm_s if wheel.jolt and self.speed_mm_s != UNKNOWN else UNKNOWN
+                if has_slid:
+                    self.held_mm_s = self.lone_wheel.from_mm_s
+                self.lone_wheel.forget()
                 self.held_mm_s2 = clamp(self.acceleration_mm_s2, -700, _BRISK_MM_S2)
                 self.extreme_mm_s = wheel_mm_s
                 self.slip_ms = self.calm_ms = self.has_recovered = 0

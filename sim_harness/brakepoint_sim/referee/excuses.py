@@ -7,9 +7,11 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from brakepoint.run import Floats
+from brakepoint_firmware import frames
 
 from ..ride import CYCLE_S
 from ..scenario_world import APPLIED, FULL
+from .course import Course
 from .facts import Facts, ever, runs
 from .stopping import Flags
 
@@ -133,11 +135,17 @@ def _unreported_reversal(facts: Facts) -> Flags:
     return found
 
 
-def _turned_unseen(facts: Facts) -> Flags:
+def _passed_unseen(facts: Facts) -> Flags:
+    """The unit had no place from the start of a leg until after the first boundary on it."""
     found = np.zeros(facts.cycles, bool)
-    for leg in facts.legs[1:]:
-        if not facts.has_speed[leg.start]:
-            found[leg] = True
+    for leg in facts.legs if facts.scenario.line_in_tables else ():
+        heading = int(facts.heading[leg.start])
+        placed_m = facts.place_m[leg][facts.has_inputs[leg] & (facts.outputs[leg, frames.HEADING] == heading)]
+        found[leg] = any(
+            target.kind == "boundary" and facts.place_m[leg.start] <= target.place_m < first_m
+            for target in Course(facts.scenario.line, facts.train, heading).targets
+            for first_m in placed_m[:1]
+        )
     return found
 
 
@@ -193,10 +201,10 @@ EXCUSES = {
         DANGERS,
         _placed_by_false_fixes,
     ),
-    "turned_unseen": Excuse(
-        "An overrun after a reversal that was made while the unit announced that it had no speed.",
+    "passed_unseen": Excuse(
+        "An overrun of a boundary that was passed before the unit had a place on that way.",
         frozenset({"overrun"}),
-        _turned_unseen,
+        _passed_unseen,
     ),
     "unreported_reversal": Excuse(
         "After a reversal with no reverser: until fixes have seen 15 m, or a quadrature sensor two pulses."
