@@ -1,0 +1,239 @@
+"""Which limit holds, which targets lie ahead, and which stop a halt serves. Places are in millimetres."""
+
+import pytest
+
+from brakepoint.tables.container import open_tables, pack
+from brakepoint_firmware import tables
+from brakepoint_firmware.frames import BOUNDARY, LOWER_LIMIT, OPEN_END, REQUEST_STOP, STATION, UNKNOWN
+from brakepoint_firmware.route.signs import Signs
+
+KM = 1_000_000
+FAR_MM = 250 * KM
+LINE_MM = 10 * KM
+END = (LINE_MM, 0, BOUNDARY, 0)
+
+
+def station(place_mm, tolerance_mm=60000):
+    return (place_mm, 0, STATION, tolerance_mm)
+
+
+def request(place_mm):
+    return (place_mm, 0, REQUEST_STOP, 60000)
+
+
+def limit(place_mm, speed_mm_s=5000):
+    return (place_mm, speed_mm_s, LOWER_LIMIT, 0)
+
+
+def boundary(place_mm):
+    return (place_mm, 0, BOUNDARY, 0)
+
+
+def section(rows):
+    """A count, and then each column. A target's tolerance and kind share a word."""
+    rows = [(*row[:2], 8 * row[3] + row[2]) if len(row) == 4 else row for row in rows]
+    return [len(rows), *(word for column in zip(*rows, strict=True) for word in column)]
+
+
+def signs_of(*targets, reverse=(END,), limits=((0, 20000),)):
+    sections = {
+        (tables.TARGETS, 0): section(targets),
+        (tables.TARGETS, 1): section(reverse),
+        (tables.LIMITS, 0): section(limits),
+        (tables.LIMITS, 1): section([(0, 7000)]),
+    }
+    return Signs(open_tables(pack({}, sections)), LINE_MM)
+
+
+def at(signs, place_mm, heading=1, speed_mm_s=10000, run_mm=KM):
+    signs.count_run(run_mm, speed_mm_s)
+    signs.update(place_mm, heading)
+    return signs
+
+
+def halt(signs, place_mm):
+    return at(signs, place_mm, speed_mm_s=0)
+
+
+def listed(signs):
+    return [
+        (signs.distance_mm(each), signs.speed_mm_s(each), signs.kind(each), signs.tolerance_mm(each))
+        for each in range(signs.count)
+    ]
+
+
+@pytest.mark.parametrize(
+    ("place_mm", "limit_mm_s"),
+    [(-5, 20000), (0, 20000), (KM - 1, 20000), (KM, 8000), (2 * KM - 1, 8000), (2 * KM, 30000)],
+)
+def test_a_limit_holds_from_its_place_on(place_mm, limit_mm_s):
+    signs = signs_of(END, limits=[(0, 20000), (KM, 8000), (2 * KM, 30000)])
+    assert at(signs, place_mm).limit_mm_s == limit_mm_s
+
+
+@pytest.mark.parametrize("longer", [1, -1])
+def test_each_direction_has_its_own_targets_and_limits(longer):
+    many = [limit(KM), station(2 * KM, 35001), request(3 * KM), boundary(4 * KM), (LINE_MM, 0, OPEN_END, 0)]
+    ways = {longer: many, -longer: [END]}
+    signs = signs_of(*ways[1], reverse=ways[-1])
+    for heading in (1, -1, 1):
+        assert listed(at(signs, 300, heading)) == [(place - 300, *rest) for place, *rest in ways[heading]]
+        assert signs.limit_mm_s == (20000 if heading > 0 else 7000)
+        assert (signs.distance_mm(signs.count), signs.tolerance_mm(signs.count)) == (FAR_MM, 0)
+
+
+def test_the_tables_are_read_only_when_the_heading_changes(monkeypatch):
+    signs = at(signs_of(END), 0)
+    monkeypatch.delattr(tables.Tables, "load")
+    assert at(signs, KM).distance_mm(0) == LINE_MM - KM
+
+
+@pytest.mark.parametrize(("before_end_mm", "kind"), [(60000, (STATION, 60000)), (59999, (BOUNDARY, 0))])
+def test_the_first_releases_targets_gain_their_kinds_and_the_lines_end(before_end_mm, kind):
+    last_mm = LINE_MM - before_end_mm
+    signs = signs_of((KM, 5000), (2 * KM, 0), (3 * KM, 9000), (last_mm, 0), reverse=[])
+    expected = [limit(KM), station(2 * KM), limit(3 * KM, 9000), (last_mm, 0, *kind), END]
+    assert listed(at(signs, 0)) == expected
+    assert listed(at(signs, 0, heading=-1)) == [END]
+    assert listed(at(signs, 0)) == expected
+
+
+def test_only_stations_and_request_stops_are_stops():
+    signs = at(signs_of(limit(1), station(2), request(3), boundary(4), (5, 0, OPEN_END, 0)), 0)
+    assert [signs.is_stop(each) for each in range(5)] == [False, True, True, False, False]
+
+
+@pytest.mark.parametrize(
+    ("place_mm", "first", "stop", "next_station", "next_halt"),
+    [
+        (KM - 1, 0, 1, 3, 1),
+        (KM, 1, 1, 3, 1),
+        (2 * KM + 60000, 2, 1, 3, 1),
+        (2 * KM + 60001, 2, 3, 3, 3),
+        (4 * KM + 20000, 4, 3, 3, 3),
+        (4 * KM + 20001, 4, 5, 5, 4),
+        (6 * KM + 60001, 6, 7, 7, 4),
+        (LINE_MM, 7, 7, 7, 4),
+    ],
+)
+def test_a_stop_lapses_past_its_tolerance_and_a_boundary_never(
+    place_mm, first, stop, next_station, next_halt
+):
+    targets = [limit(KM), request(2 * KM), limit(3 * KM), station(4 * KM, 20000), boundary(5 * KM)]
+    signs = at(at(signs_of(*targets, station(6 * KM), END), 0), place_mm)
+    assert (signs.first, signs.stop, signs.station, signs.boundary) == (first, stop, next_station, 4)
+    assert signs.next_halt() == next_halt
+
+
+@pytest.mark.parametrize(
+    ("last_kind", "place_mm", "next_boundary"),
+    [(BOUNDARY, KM - 1, 0), (BOUNDARY, KM, 2), (BOUNDARY, LINE_MM + 5, 2), (OPEN_END, KM, 3)],
+)
+def test_a_train_that_is_found_has_passed_what_lies_behind_it_but_the_end(last_kind, place_mm, next_boundary):
+    signs = at(signs_of(boundary(KM), limit(2 * KM), (LINE_MM, 0, last_kind, 0)), place_mm)
+    assert signs.boundary == next_boundary
+
+
+@pytest.mark.parametrize(("back_mm", "is_fresh"), [(100_000, False), (100_001, True)])
+def test_a_train_that_is_put_far_back_meets_its_targets_anew(back_mm, is_fresh):
+    signs = signs_of(station(KM), END)
+    assert at(signs, 0).is_fresh
+    assert not halt(signs, KM).is_fresh
+    at(signs, KM - back_mm // 2)
+    assert at(signs, KM - back_mm).is_fresh == is_fresh
+    assert (signs.stop, signs.station, signs.served) == ((0, 0, -1) if is_fresh else (2, 2, 0))
+    assert not at(signs, KM - back_mm).is_fresh
+
+
+def test_a_train_that_turns_round_starts_afresh():
+    signs = at(signs_of(END, reverse=[station(2 * KM), END]), KM)
+    assert at(signs, KM, heading=-1).is_fresh
+    assert signs.stop == 0
+
+
+@pytest.mark.parametrize("is_found_there", [False, True])
+@pytest.mark.parametrize(
+    ("tolerance_mm", "short_mm", "is_served"),
+    [
+        (60000, 0, True),
+        (60000, 49999, True),
+        (60000, 50000, False),
+        (60000, -60000, True),
+        (60000, -60001, False),
+        (300_001, 149_999, True),
+        (300_001, 150_000, False),
+        (2 * KM, 500_000, True),
+        (2 * KM, 500_001, False),
+    ],
+)
+def test_a_halt_serves_a_stop_that_is_near(is_found_there, tolerance_mm, short_mm, is_served):
+    signs = signs_of(limit(KM), station(3 * KM, tolerance_mm), END)
+    halt(signs if is_found_there else at(signs, 0), 3 * KM - short_mm)
+    assert signs.served == (1 if is_served else -1)
+    assert signs.stop == signs.station == (3 if is_served or short_mm < 0 else 1)
+
+
+@pytest.mark.parametrize(("past_mm", "served"), [(499_999, 0), (500_000, -1)])
+def test_a_train_that_is_found_standing_looks_back_half_a_kilometre(past_mm, served):
+    assert halt(signs_of(station(KM, 600_000), END), KM + past_mm).served == served
+
+
+@pytest.mark.parametrize(("speed_mm_s", "served"), [(0, 0), (149, 0), (150, -1), (UNKNOWN, -1)])
+def test_a_halt_is_a_speed_measured_below_150_mm_s(speed_mm_s, served):
+    assert at(at(signs_of(station(KM), END), 0), KM, speed_mm_s=speed_mm_s).served == served
+
+
+@pytest.mark.parametrize("is_first_found", [False, True])
+@pytest.mark.parametrize(("since_mm", "served"), [(199_999, 0), (200_000, -1)])
+def test_a_halt_without_a_position_counts_once_that_is_found(is_first_found, since_mm, served):
+    signs = signs_of(station(KM), END)
+    if not is_first_found:
+        at(signs, 0)
+    signs.count_run(KM, 0)
+    signs.count_run(1000, 10000)
+    assert at(signs, KM + since_mm, run_mm=since_mm - 1000).served == served
+
+
+def test_a_unit_that_starts_on_the_move_has_seen_no_halt():
+    assert at(signs_of(station(KM), END), KM + 200_000, run_mm=0).served == -1
+
+
+def test_a_halt_is_held_against_the_stops_once_and_again_after_a_fresh_start():
+    signs = halt(at(signs_of(station(KM), END, reverse=[station(5 * KM), END]), 0), KM - 60000)
+    assert at(signs, KM - 30000, run_mm=1000).served == -1
+    assert at(signs, 5 * KM, heading=-1, run_mm=1000).served == 0
+
+
+@pytest.mark.parametrize(
+    ("first", "second", "is_found_there", "served"),
+    [
+        (station(KM - 30000), station(KM + 5000), False, 0),
+        (station(KM - 30000), station(KM + 5000), True, 1),
+        (request(KM - 30000), station(KM + 5000), False, 1),
+        (request(KM - 5000), station(KM + 30000), False, 0),
+        (request(KM - 5000), request(KM + 5000), False, 0),
+        (request(KM - 30000), request(KM - 5000), False, 1),
+        (limit(KM), request(KM + 5000), False, 1),
+        (boundary(KM), limit(KM + 5000), False, -1),
+    ],
+)
+def test_a_halt_serves_the_earliest_station_or_else_the_nearest_stop(first, second, is_found_there, served):
+    signs = signs_of(first, second, END)
+    assert halt(signs if is_found_there else at(signs, 0), KM).served == served
+
+
+@pytest.mark.parametrize(("crept_mm", "served"), [(0, 0), (20000, 0), (20001, 1)])
+def test_a_second_stop_takes_a_halt_that_is_nearer_to_it_than_to_the_last(crept_mm, served):
+    signs = halt(at(signs_of(station(KM), station(KM + 40000), END), 0), KM)
+    assert halt(halt(signs, KM), KM + crept_mm).served == served
+    assert signs.stop == (1 if served == 0 else 3)
+
+
+def test_a_checkpoint_carries_all_that_the_next_cycle_needs():
+    targets = [boundary(1000), station(KM), request(KM + 40000), station(2 * KM), END]
+    signs, restored = halt(at(signs_of(*targets), 0), KM), signs_of(*targets)
+    for name in Signs.STATE:
+        setattr(restored, name, int(getattr(signs, name)))
+    public = [name for name in vars(halt(signs, KM)) if not name.startswith("_")]
+    halt(restored, KM)
+    assert [getattr(restored, name) for name in public] == [getattr(signs, name) for name in public]
