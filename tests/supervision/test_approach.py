@@ -14,7 +14,7 @@ from brakepoint_firmware.route.approach import Approach
 from support import G, make_vehicle
 
 REACTION_S, DELAY_S, BRAKE_MS2 = 1.5, 2.0, 0.5
-POSITION_SD_MM = 2000
+FURTHER_MM = 2000 * 716 // 256  # 2.8 times the position's declared deviation
 
 
 @cache
@@ -40,7 +40,7 @@ class Watched(Predictor):
 class Cab:
     """The train does 20 m/s. It also stands in for the margin: 0.5 m/s faster, and 4 m further on."""
 
-    faster_mm_s, further_mm = 500, 4000
+    faster_mm_s, further_mm, reaction_ms = 500, 4000, 1500
 
     def __init__(self, slack_mm=None, weakening=0, handle_permil=0, **effort):
         self.predictor, self.weakening = Watched(open_tables(content())), weakening
@@ -54,7 +54,7 @@ class Cab:
     def lean(self, table, speed_mm_s, end_speed_mm_s, over_mm, push_mm_s2):
         assert table is self.predictor.service
         self.leant = (speed_mm_s, end_speed_mm_s, over_mm)
-        self.predictor.react(round(1000 * REACTION_S), push_mm_s2)
+        self.predictor.react(self.reaction_ms, push_mm_s2)
         self.predictor.job[kernel.WEAKENING] = self.weakening
         self.predictor.headroom_mm_s = speed_mm_s + self.faster_mm_s
 
@@ -78,21 +78,40 @@ def test_with_margins_the_train_is_faster_and_further_on_and_has_all_the_power_i
 
 
 @pytest.mark.parametrize(
-    ("wanted_mm_s", "slack_mm", "marched_mm"),
+    ("keys", "gradient_permil", "distance_mm", "wanted_mm_s", "marched_mm"),
     [
-        (20000, 3000, 96000),
-        (20000, 9000, 91000),
-        (20001, 9000, 109_000 + 3 * POSITION_SD_MM),
-        (20001, None, 100_000 + 3 * POSITION_SD_MM),
+        # Under the brake it is fastest at the near end, by the margin's 4 m or by the slack.
+        ({"slack_mm": 3000}, 0, 100_000, 5000, 96000),
+        ({"slack_mm": 9000}, 0, 100_000, 5000, 91000),
+        # Before the brake is commanded it is fastest at the far end,
+        ({}, 0, 10000, 5000, 10000 + FURTHER_MM),
+        ({"slack_mm": 9000}, 0, 10000, 5000, 19000 + FURTHER_MM),
+        # and between the two at the end of the reaction, or on a descent of the build-up.
+        ({"slack_mm": 9000}, 0, 30000, 5000, 20500 * REACTION_S),
+        ({"slack_mm": 9000, "most_push_mm_s2": 800}, 0, 30000, 5000, (20500 + 800 * 0.75) * REACTION_S),
+        ({"slack_mm": 9000}, -1, 70000, 5000, 20500 * (REACTION_S + DELAY_S)),
+        ({"slack_mm": 9000, "most_push_mm_s2": 9000}, -1, 100_000, 5000, 30500 * (REACTION_S + DELAY_S)),
+        # A stop has no speed to gain: it is nearest that it is missed.
+        ({"slack_mm": 9000}, -1, 30000, 0, 21000),
+        ({"slack_mm": 9000}, 0, 5000, 0, 0),
     ],
 )
-def test_a_doubt_of_the_place_brings_a_target_nearer_unless_the_train_must_gain_speed_to_miss_it(
-    wanted_mm_s, slack_mm, marched_mm
+def test_a_target_whose_place_is_in_doubt_is_taken_where_the_train_is_fastest(
+    keys, gradient_permil, distance_mm, wanted_mm_s, marched_mm
 ):
-    cab = Cab(slack_mm)
-    cab.approach.with_margins(20000, 100_000, wanted_mm_s)
+    cab = Cab(**keys)
+    cab.predictor.on_gradient(1000 * gradient_permil)
+    cab.approach.with_margins(20000, distance_mm, wanted_mm_s)
     cab.approach.arrival_mm_s(0)
     assert cab.predictor.asked == (20500, marched_mm, 0)
+
+
+def test_a_long_reaction_is_counted_to_the_tenth_of_a_second():
+    cab = Cab(50000)
+    cab.reaction_ms = 2997
+    cab.approach.with_margins(20000, 60000, 5000)
+    cab.approach.arrival_mm_s(0)
+    assert cab.predictor.asked[1] == 20500 * 3
 
 
 def test_a_target_that_is_passed_is_reached_at_the_present_speed():

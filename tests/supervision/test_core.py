@@ -19,6 +19,7 @@ from brakepoint_firmware.core import Core
 from brakepoint_firmware.frames import NEVER, UNKNOWN
 from support import G, make_vehicle
 
+RELEASED_REVISION = 1
 RELIABILITY = 2.8
 STEEPEST_PPM = 25000  # the vehicle's, by default
 LINE_STEEPEST_PPM = 45000
@@ -190,6 +191,7 @@ LOST = {"place_mm": LEVEL, "heading": UNKNOWN}
         (LOST, 10000, 10000, 10000, 0, 10000 + LINE_STEEPEST_PPM),
         (LOST, -50000, -50000, -50000, 0, 0),
         # A surveyed line overrides all else.
+        ({"place_mm": CLIMB}, -130_000, 20000, 20000, 0, 0),
         ({"place_mm": CLIMB}, -40000, 20000, 20000, 0, 0),
         ({"place_mm": CLIMB, "heading": -1, "felt_ppm": 0}, UNKNOWN, -20000, -20000, 0, 0),
         # An unsurveyed one is marched as the steepest descent. What is found steeper still is added.
@@ -208,14 +210,20 @@ def test_the_track_is_taken_from_the_best_source_and_as_steep_as_it_may_be(
     assert bench["SERVICE_MM"] == stop_mm(nominal_ppm, reaction_s=0)
     assert (bench.widening()["gradient_sd"], bench.widening()["descent"]) == (gradient_sd, descent_ppm)
     bench.parts.effort.weigh.assert_called_once_with(bench.frame, 0, descent_ppm)
-    assert bench.core.predictor.tilt_ppm in (0, nominal_ppm, nominal_ppm + 10000)
 
 
 @pytest.mark.parametrize(
-    ("given_ppm", "shown_ppm", "descent_ppm"), [(-120_000, -120_000, 0), (-120_001, UNKNOWN, 240_000)]
+    ("place_mm", "given_ppm", "shown_ppm", "descent_ppm"),
+    [
+        (None, -120_000, -120_000, 0),
+        (None, -120_001, UNKNOWN, 240_000),
+        (UNSURVEYED, -120_001, UNKNOWN, 240_000),
+    ],
 )
-def test_a_descent_beyond_the_range_is_not_taken_for_a_gentle_one(given_ppm, shown_ppm, descent_ppm):
-    bench = Bench().step(GIVEN_GRADIENT_PPM=given_ppm)
+def test_a_descent_beyond_the_range_is_not_taken_for_a_gentle_one(
+    place_mm, given_ppm, shown_ppm, descent_ppm
+):
+    bench = Bench(place_mm).step(GIVEN_GRADIENT_PPM=given_ppm)
     assert (bench["GRADIENT_PPM"], bench["SAFE_MM"]) == (shown_ppm, NEVER)
     assert bench.widening()["descent"] == descent_ppm
 
@@ -225,6 +233,18 @@ def test_a_possible_turn_never_makes_a_descent_a_climb(place_mm, descent_ppm):
     bench = Bench(place_mm)
     bench.parts.locator.may_have_turned.return_value = True
     assert bench.step().widening()["descent"] == descent_ppm
+
+
+def test_a_possible_turn_adds_to_a_descent_that_the_line_does_not_know():
+    bench = Bench(UNSURVEYED)
+    on_line = bench.core.predictor.on_line
+    bench.core.predictor.on_line = lambda *place: on_line(*place) + 10000  # the tail is still on a climb
+    bench.parts.locator.may_have_turned.return_value = True
+    assert bench.step(GIVEN_GRADIENT_PPM=-30000).widening()["descent"] == 20000 + 40000 - STEEPEST_PPM
+
+
+def test_a_climb_that_the_line_does_not_know_earns_nothing():
+    assert Bench(UNSURVEYED).step(GIVEN_GRADIENT_PPM=10000).core.predictor.tilt_ppm == 0
 
 
 def test_nothing_of_the_last_cycles_track_is_kept():
@@ -403,3 +423,7 @@ def test_every_part_is_connected_and_all_that_it_remembers_is_saved(kind, memory
     expected = [word for value in values for word in ([value] if isinstance(value, int) else value)]
     getattr(core, memory).save(saved := words(getattr(core, memory).words))
     assert sorted(saved) == sorted(expected)
+
+
+def test_the_revision_rises_once_between_releases():
+    assert core_module.REVISION - RELEASED_REVISION in (0, 1)

@@ -140,7 +140,7 @@ def moved(deviation):
         ({"GRADIENT_SD_PPM": 3000}, {"gradient_sd": 4000}, {"descent_ppm": moved(5000)}),
         ({"line_doubt_ppm": 3000}, {"gradient_sd": 4000}, {"descent_ppm": moved(5000)}),
         ({"GRADIENT_SD_PPM": 1000}, {"descent_ppm": 25000}, {"descent_ppm": 25000 + moved(1000)}),
-        ({"GRADIENT_SD_PPM": 1000}, {"descent_ppm": 119000}, {"descent_ppm": 120000}),
+        ({"GRADIENT_SD_PPM": 1000}, {"descent_ppm": 239_000}, {"descent_ppm": 240_000}),
     ],
 )
 def test_an_input_that_alone_is_uncertain_moves_by_all_of_the_reliability(vehicle, widen, moves):
@@ -154,7 +154,7 @@ def test_an_input_that_alone_is_uncertain_moves_by_all_of_the_reliability(vehicl
     ("declared_mm", "more_mm", "combined_mm"),
     [
         (30001, 0, 30001),
-        (0, 20000, 20000),
+        (0, 19999, 19999),
         (1, 20000, 20000),
         (0, 20031, 20000),  # a large one is counted in 32s,
         (0, 20001, 20000),
@@ -175,6 +175,14 @@ def test_independent_deviations_add_as_squares(declared_mm, more_mm, combined_mm
 def test_the_track_beyond_a_lines_end_is_the_steepest_descent(last_slope, descent_ppm, beyond_ppm):
     point = lean(STEEPEST_DESCENT_PPM=25000, last_slope=last_slope, widen={"descent_ppm": descent_ppm})
     assert (point.descent_ppm, point.beyond_ppm) == (descent_ppm, beyond_ppm)
+
+
+def test_a_descent_found_under_the_train_goes_on_beyond_the_lines_end():
+    assert lean(STEEPEST_DESCENT_PPM=25000, tilt_ppm=-40000).beyond_ppm == 40000
+
+
+def test_a_line_does_not_know_a_gradient_that_it_doubts_by_20_per_mille():
+    assert margin_module.UNSURVEYED_PPM == 20 * 1000
 
 
 @pytest.mark.parametrize(
@@ -220,7 +228,7 @@ def round_stops(count):
     for _ in range(count):
         speed, reaction_sd_ms, delay_sd_ms = (
             pick((1, 2, 4, 10, 30)),
-            *pick(((300, 400), (800, 600), (0, 300))),
+            *pick(((300, 400), (800, 600), (0, 300), (1000, 2400), (2400, 1000))),
         )
         yield {
             "speed": speed,
@@ -284,6 +292,26 @@ def test_the_moves_are_shared_out_by_the_energy_that_each_leaves():
             assert least * sd[name] * units - 1 < found <= most * sd[name] * units + 1e-6, (name, stop)
             compared[name] += found > 0
     assert min(compared.values()) > 100
+
+
+@pytest.mark.parametrize(("speed", "descent_ppm"), [(81910, 1), (81920, 0)])
+def test_energies_are_kept_whole_up_to_13_bits(speed, descent_ppm):
+    """The speed's is 8191 or 8192. The gradient's, 23, earns 2/256 of a deviation unless it is rounded."""
+    assert lean(speed, over=2200, SPEED_SD_MM_S=10, GRADIENT_SD_PPM=128).descent_ppm == descent_ppm
+
+
+@pytest.mark.parametrize("over", [40_000_000, 900_000_000])
+def test_no_distance_counts_for_more_than_40_km(over):
+    assert lean(65800, 3100, over).net_mm_s2 == int(1000 * (65.8**2 - 3.1**2) / (2 * 40000.2))
+
+
+def test_a_drag_earns_nothing_before_the_brake_acts():
+    assert lean(9999, over=19890, drag=300, BUILD_UP_MS=1000).net_mm_s2 == int(1000 * 9.99**2 / (2 * 10.1))
+
+
+@pytest.mark.parametrize(("over", "weakening"), [(29600, 0), (29700, moved(0.05 * 4096))])
+def test_the_brakes_deviation_is_not_spent_on_a_distance_that_ends_within_the_reaction(over, weakening):
+    assert lean(30000, 29000, over, REACTION_MS=1009, BRAKE_SD_PERMIL=50).weakening == weakening
 
 
 def test_the_brake_is_weighed_at_three_quarters_of_the_speed():

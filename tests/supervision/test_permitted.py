@@ -212,8 +212,8 @@ def test_between_sweeps_it_falls_by_the_slope_of_the_curve(speed_mm_s, lead_ms, 
 
 
 def test_a_long_gap_counts_as_100_m_so_that_the_product_is_a_small_int():
-    road = Road(lead_ms=0).resume(speed_mm_s=20000, falling_mm_s2=2000, rest=1)
-    assert road.run(1, 500_000) == [20000 - 2000 * 100_000 // 20001]
+    road = Road(lead_ms=0).resume(speed_mm_s=21999, falling_mm_s2=2000, rest=1)
+    assert road.run(1, 500_000) == [21999 - 2000 * 100_000 // 22000]
 
 
 def next_try_mm_s(trial_mm_s, arrival_mm_s, target, shown_mm_s=UNKNOWN, **keys):

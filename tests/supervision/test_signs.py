@@ -71,6 +71,24 @@ def test_a_limit_holds_from_its_place_on(place_mm, limit_mm_s):
     assert at(signs, place_mm).limit_mm_s == limit_mm_s
 
 
+@pytest.mark.parametrize(
+    ("place_mm", "astray_mm", "limit_mm_s"),
+    [
+        (3 * KM, 0, 30000),
+        (3 * KM + 499, 500, 25000),
+        (3 * KM + 500, 500, 30000),
+        (3 * KM, KM + 1, 8000),
+        (3 * KM, 9 * KM, 8000),
+        (KM, 500, 8000),
+        (0, 500, 20000),
+    ],
+)
+def test_a_limit_holds_for_as_long_as_the_train_may_be_under_it(place_mm, astray_mm, limit_mm_s):
+    signs = signs_of(END, limits=[(0, 20000), (KM, 8000), (2 * KM, 25000), (3 * KM, 30000)])
+    signs.update(place_mm, 1, astray_mm)
+    assert signs.limit_mm_s == limit_mm_s
+
+
 @pytest.mark.parametrize("longer", [1, -1])
 def test_each_direction_has_its_own_targets_and_limits(longer):
     many = [limit(KM), station(2 * KM, 35001), request(3 * KM), boundary(4 * KM), (LINE_MM, 0, OPEN_END, 0)]
@@ -96,6 +114,18 @@ def test_the_first_releases_targets_gain_their_kinds_and_the_lines_end(before_en
     assert listed(at(signs, 0)) == expected
     assert listed(at(signs, 0, heading=-1)) == [END]
     assert listed(at(signs, 0)) == expected
+
+
+def test_the_targets_take_no_more_memory_than_the_longer_list_and_a_lines_end():
+    assert len(signs_of(limit(KM), END)._targets) == len(section([limit(KM), END, END]))
+
+
+@pytest.mark.parametrize("heading", [1, -1])
+def test_nothing_is_read_past_the_last_target(heading):
+    """What follows the forward list in the file would read as a station."""
+    targets = [limit(100_000), boundary(400_000)]
+    signs = at(signs_of(*targets, reverse=[boundary(400_000)]), 0, heading, speed_mm_s=0)
+    assert (signs.stop, signs.station, signs.served) == (signs.count, signs.count, -1)
 
 
 def test_only_stations_and_request_stops_are_stops():
@@ -127,10 +157,10 @@ def test_a_stop_lapses_past_its_tolerance_and_a_boundary_never(
 
 @pytest.mark.parametrize(
     ("last_kind", "place_mm", "next_boundary"),
-    [(BOUNDARY, KM - 1, 0), (BOUNDARY, KM, 2), (BOUNDARY, LINE_MM + 5, 2), (OPEN_END, KM, 3)],
+    [(BOUNDARY, KM - 1, 1), (BOUNDARY, KM, 2), (BOUNDARY, LINE_MM + 5, 2), (OPEN_END, KM, 3)],
 )
 def test_a_train_that_is_found_has_passed_what_lies_behind_it_but_the_end(last_kind, place_mm, next_boundary):
-    signs = at(signs_of(boundary(KM), limit(2 * KM), (LINE_MM, 0, last_kind, 0)), place_mm)
+    signs = at(signs_of(limit(5), boundary(KM), (LINE_MM, 0, last_kind, 0)), place_mm)
     assert signs.boundary == next_boundary
 
 
@@ -227,6 +257,17 @@ def test_a_second_stop_takes_a_halt_that_is_nearer_to_it_than_to_the_last(crept_
     signs = halt(at(signs_of(station(KM), station(KM + 40000), END), 0), KM)
     assert halt(halt(signs, KM), KM + crept_mm).served == served
     assert signs.stop == (1 if served == 0 else 3)
+
+
+def test_a_stop_that_was_served_is_not_served_again():
+    signs = halt(at(signs_of(station(KM), station(KM + 20000), END), 0), KM - 40000)
+    assert (signs.served, halt(signs, KM).served) == (0, 1)
+
+
+def test_before_its_first_position_it_has_served_nothing_and_can_be_saved():
+    signs = signs_of(END)
+    assert signs.served == -1
+    assert all(type(getattr(signs, name)) is int for name in Signs.STATE)
 
 
 def test_a_checkpoint_carries_all_that_the_next_cycle_needs():
