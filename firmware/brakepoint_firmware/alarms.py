@@ -15,6 +15,7 @@ _SLOWING_MM_S2 = const(100)
 _URGENT_HOLD_MS = const(1100)  # so that one noisy fix does not chop an alarm up
 _NOTICE_HOLD_MS = const(3000)  # and so that it does not sound a notice again and again
 _FINDING_MS = const(2000)  # that a moving unit may take to find itself at first
+_HELD_URGENT = frames.TARGET_SIGNALS | frames.OVERSPEED_SIGNAL
 _HELD_NOTICES = frames.NO_SAFE_STOP_SIGNAL | frames.OPEN_END_SIGNAL | frames.POSITION_LOST_SIGNAL
 
 
@@ -48,9 +49,9 @@ class Alarms:
             signals = self._of_targets() | self._overspeed(output) | self._runaway(output)
         signals |= self._notices(output, elapsed_ms)
         ended = self.signals & ~signals
-        self.urgent_ms = self.urgent_ms + elapsed_ms if ended & frames.TARGET_SIGNALS else 0
+        self.urgent_ms = self.urgent_ms + elapsed_ms if ended & _HELD_URGENT else 0
         self.notice_ms = self.notice_ms + elapsed_ms if ended & _HELD_NOTICES else 0
-        signals |= ended & frames.TARGET_SIGNALS if self.urgent_ms < _URGENT_HOLD_MS else 0
+        signals |= ended & _HELD_URGENT if self.urgent_ms < _URGENT_HOLD_MS else 0
         signals |= ended & _HELD_NOTICES if self.notice_ms < _NOTICE_HOLD_MS else 0
         self.signals = signals
         # An overrun's signal begins anew, a cycle later, with each boundary that is passed.

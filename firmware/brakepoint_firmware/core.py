@@ -50,6 +50,8 @@ class Core:
         self.time_ms = UNKNOWN
         self.leftover_um = 0
         self._gradient_sd_ppm = self._descent_ppm = 0
+        self._behind_ppm = 0  # how much steeper down it is the other way, while the train may have turned
+        self._ahead_mm = 0  # the safe distance if it has not
         senses = (speed, speed.fix, speed.fix.check, speed.wheel, effort, speed.lone_wheel)
         imu = (slope, slope.health, slope.axis, slope.offset)
         route = (locator, locator.matcher, locator.compass, adviser, adviser.signs, adviser.coasting)
@@ -79,7 +81,9 @@ class Core:
         self.effort.follow(frame, elapsed_ms)
         output[frames.FAULTS] = faults | self._predict(frame, elapsed_ms, has_tables)
         may_turn = self.locator.may_have_turned(frame)
-        self.adviser.look_ahead(output, self.locator, may_turn, frame[frames.LOAD], elapsed_ms, run_mm)
+        self.adviser.look_ahead(
+            output, self._ahead_mm, self.locator, may_turn, frame[frames.LOAD], elapsed_ms, run_mm
+        )
         if output[frames.SAFE_BELOW_MM_S] != UNKNOWN:
             output[frames.PERMITTED_MM_S] = min(output[frames.PERMITTED_MM_S], output[frames.SAFE_BELOW_MM_S])
         self.alarms.update(output, elapsed_ms)
@@ -89,7 +93,7 @@ class Core:
     def _stand_on_track(self, frame: Words, elapsed_ms: int, run_mm: int) -> int:
         """Tell the predictor what lies ahead, and find how much steeper it may fall. Returns the faults."""
         output, locator, predictor = self.output, self.locator, self.predictor
-        faults = self._gradient_sd_ppm = self._descent_ppm = predictor.tilt_ppm = 0
+        faults = self._gradient_sd_ppm = self._descent_ppm = self._behind_ppm = predictor.tilt_ppm = 0
         gradient_ppm = frame[frames.GIVEN_GRADIENT_PPM]
         direction = frame[frames.REVERSER] if abs(frame[frames.REVERSER]) == 1 else 0
         if self.setup[IMU_FITTED] or frame[frames.FORCE_X_MM_S2] != UNKNOWN:
@@ -139,7 +143,7 @@ class Core:
         predictor.is_pushed = self.locator.is_pushed
         line_ppm = predictor.on_line(output[frames.POSITION_MM], output[frames.HEADING])
         if self.locator.may_have_turned(frame):
-            self._descent_ppm = 2 * max(line_ppm, 0)
+            self._behind_ppm = 2 * max(line_ppm, 0)
         if not predictor.is_unsurveyed:
             self._gradient_sd_ppm = 0
             return line_ppm
@@ -183,7 +187,18 @@ class Core:
         speed, effort, margin = self.speed, self.effort, self.margin
         position_sd_mm = self.locator.doubt_um // 1000 if self.output[frames.HEADING] != UNKNOWN else -1
         is_sliding = speed.faults & frames.WHEEL_SLIDE
-        margin.widen(speed.doubt_mm_s, self._gradient_sd_ppm, position_sd_mm, is_sliding, self._descent_ppm)
         effort.weigh(frame, elapsed_ms, self._descent_ppm)
-        service, service_mm = self.predictor.service, self.output[frames.SERVICE_MM]
-        return margin.distance_mm(service, effort.most_mm_s, 0, effort.most_push_mm_s2, service_mm)
+        safe_mm = 0
+        for way in range(0 if self._behind_ppm else 1, 2):  # behind, then ahead, which the targets are
+            descent_ppm = self._descent_ppm + (0 if way else self._behind_ppm)
+            margin.widen(speed.doubt_mm_s, self._gradient_sd_ppm, position_sd_mm, is_sliding, descent_ppm)
+            self._ahead_mm = margin.distance_mm(
+                self.predictor.service,
+                effort.most_mm_s,
+                0,
+                effort.most_push_mm_s2,
+                self.output[frames.SERVICE_MM],
+            )
+            is_none = min(safe_mm, self._ahead_mm) < 0
+            safe_mm = min(safe_mm, self._ahead_mm) if is_none else max(safe_mm, self._ahead_mm)
+        return safe_mm

@@ -31,6 +31,7 @@ class Effort:
         "newer_ms",
         "is_of_fix",
         "rising_mm_s2",
+        "before_mm_s2",
         "is_blind",
         "power_permil",
         "power_ms",
@@ -44,7 +45,7 @@ class Effort:
         self._predictor = predictor
         self._speed = speed
         self.older_mm_s = self.newer_mm_s = UNKNOWN  # two earlier speeds, and their ages
-        self.older_ms = self.newer_ms = self.is_of_fix = self.rising_mm_s2 = 0
+        self.older_ms = self.newer_ms = self.is_of_fix = self.rising_mm_s2 = self.before_mm_s2 = 0
         self.is_blind = int(speed.has_gnss > 0)  # the speed is new, and has yet to show an acceleration
         self.power_permil = self.power_ms = 0  # the power handle, and for how long it has been so
         self.brake_permil = self.brake_ms = 0  # likewise the brake handle, at least
@@ -85,6 +86,7 @@ class Effort:
         elif speed.sample_ms or not speed.is_of_fix or self.newer_mm_s == UNKNOWN:
             age_ms = speed.measured_age_ms if speed.is_of_fix else 0
             if self.newer_mm_s == UNKNOWN or self.newer_ms - age_ms >= _CHORD_MS:
+                self.before_mm_s2 = self.rising_mm_s2
                 self.older_mm_s, self.older_ms = self.newer_mm_s, self.newer_ms
                 self.newer_mm_s, self.newer_ms = speed.measured_mm_s, age_ms
             if self.older_mm_s != UNKNOWN:
@@ -104,7 +106,9 @@ class Effort:
             rising_mm_s2 = max(rising_mm_s2, speed.acceleration_mm_s2)
         effort_mm_s2 = rising_mm_s2 + drag_mm_s2 if speed_mm_s else 0
         brake_mm_s2 = predictor.brake_mm_s2(predictor.service, speed_mm_s)
-        self.held = self._held(frame[BRAKE_PERMIL], -effort_mm_s2, brake_mm_s2)
+        # A brake that is coming off is weaker by now than the chord shows.
+        easing_mm_s2 = max(self.rising_mm_s2 - self.before_mm_s2 - _NOISE_MM_S2, 0)
+        self.held = self._held(frame[BRAKE_PERMIL], -effort_mm_s2 - easing_mm_s2, brake_mm_s2)
         if self.power_permil == 0:
             effort_mm_s2 -= _NOISE_MM_S2
         effort_mm_s2 = min(effort_mm_s2, MOST_PUSH_MM_S2, _MOST_POWER_MW_KG * 1000 // (speed_mm_s + 1))
@@ -134,8 +138,11 @@ class Effort:
         # A fall of the speed since it was measured earns nothing: the driver may have let go.
         unseen_mm_s2 = self.most_push_mm_s2 + descent_mm_s2 - drag_mm_s2
         unseen_mm_s = unseen_mm_s2 * speed.measured_age_ms // 1000 if speed_mm_s or told_mm_s2 else 0
-        speed.lone_wheel.follow(speed_mm_s, elapsed_ms, brake_mm_s2 + drag_mm_s2)
-        sources_mm_s = max(speed_mm_s + speed.lone_wheel.hidden_mm_s, speed.fix.speed_mm_s)
+        slowing_mm_s2 = drag_mm_s2 if self.power_permil > 0 else drag_mm_s2 + brake_mm_s2
+        speed.lone_wheel.follow(speed_mm_s, speed.unseen_mm_s(), self.rising_mm_s2, elapsed_ms, slowing_mm_s2)
+        sources_mm_s = max(
+            speed_mm_s + speed.lone_wheel.hidden_mm_s + speed.unseen_mm_s(), speed.fix.speed_mm_s
+        )
         self.most_mm_s = max(
             sources_mm_s, speed.measured_mm_s + unseen_mm_s, speed.measured_mm_s, _STANDING_MM_S
         )

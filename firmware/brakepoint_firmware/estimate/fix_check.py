@@ -30,6 +30,7 @@ class FixCheck:
         "east_mm_s",
         "wrong_mm_s",
         "is_confirmed",
+        "is_even",
     )
 
     def __init__(self) -> None:
@@ -38,7 +39,12 @@ class FixCheck:
         self.leg_mm_s = self.leg_ms = 0
         self.north_mm_s = self.east_mm_s = UNKNOWN  # of the last leg's positions, if they ran ahead
         self.wrong_mm_s = UNKNOWN  # the speed that was caught wrong, until the receiver is cleared
+        self.is_even = 0  # and ran as in the leg before
         self.is_confirmed = 0  # the last leg's positions moved, and bore the speed out
+
+    def is_outrun(self) -> bool:
+        """Whether the speed was caught wrong by positions that are still moving."""
+        return self.wrong_mm_s != UNKNOWN and self.north_mm_s != UNKNOWN and self.is_even == 1
 
     def accepts(self, frame: Words, speed_mm_s: int, interval_ms: int, hardest_mm_s2: int) -> bool:
         """Of a new fix that has a speed, `interval_ms` after the last such."""
@@ -53,7 +59,8 @@ class FixCheck:
         if is_repeat and speed_mm_s * min(interval_ms, _LEG_MS) > 1000 * _FROZEN_MM:
             self.wrong_mm_s = speed_mm_s
         if not has_place:
-            self.leg_ms, self.is_confirmed = _LONGEST_LEG_MS + 1, 0
+            self.leg_ms = _LONGEST_LEG_MS + 1
+            self.is_confirmed = self.is_even = 0
         elif self.leg_ms >= _LEG_MS:
             if self.leg_ms <= _LONGEST_LEG_MS:
                 self._close_leg(latitude - self.leg_latitude, longitude - self.leg_longitude, speed_mm_s)
@@ -80,6 +87,7 @@ class FixCheck:
             is_even = (north_mm_s >> 6) * (self.north_mm_s >> 6) + (east_mm_s >> 6) * (
                 self.east_mm_s >> 6
             ) > 0
+        self.is_even = int(is_even)
         is_suspect = self.leg_mm_s > _NOISE_MM_S and (is_stuck or not speed_mm_s) and excess_mm_s < _EVEN_MM_S
         if has_outrun and (is_even or is_suspect):
             self.wrong_mm_s = speed_mm_s

@@ -126,6 +126,12 @@ class Speed:
         elif fix.age_ms > _LATE_FIX_MS and self.has_gnss:
             self.faults |= NO_GNSS
 
+    def unseen_mm_s(self) -> int:
+        """What the sensor's grain may hide: a first pulse from rest, or a counter's odd one."""
+        if self.is_of_fix:
+            return 0
+        return self.wheel.step_um // 800 if self.speed_mm_s else self.wheel.starting_mm_s
+
     def _sample_fix(self) -> None:
         fix = self.fix
         self.sample_mm_s, self.sample_ms = fix.sample_mm_s, fix.interval_ms
@@ -146,7 +152,9 @@ class Speed:
         if fix.interval_ms:
             self._compare(wheel_mm_s)
         self._watch_slip(wheel_mm_s, elapsed_ms)
-        if not wheel_mm_s and self.lone_wheel.has_locked():
+        if not wheel_mm_s and (
+            self.lone_wheel.has_locked() or (fix.check.is_outrun() and fix.heard_ms < _LATE_FIX_MS)
+        ):
             self.is_dead, self.held_mm_s, self.slip = 1, UNKNOWN, -1
         if self.slip or self.is_dead:
             return self._ride_out_slip(wheel_mm_s)
@@ -187,7 +195,8 @@ class Speed:
             return
         self.doubts = 0
         self.is_fix_low &= fix.sample_mm_s < _AGREEING_MM_S
-        if fix.sample_mm_s > 2000 and not self.slip and self.wheel.is_following():
+        is_a_size = abs(excess_mm_s) < fix.sample_mm_s // 7  # more is a slip, however slow
+        if fix.sample_mm_s > 2000 and is_a_size and not self.slip and self.wheel.is_following():
             # A running ratio of the two speeds. Creep and timing spoil it under power or brake.
             shift = 0 if abs(acceleration_mm_s2) < 300 else 2
             self.weight = min(self.weight + (fix.sample_mm_s >> shift), _FULL_WEIGHT)
@@ -201,12 +210,13 @@ class Speed:
             if wheel.jolt or abs(self.doubts) == 2 or has_slid:
                 self.slip = -1 if has_slid else wheel.jolt or self.doubts // 2
                 self.held_mm_s = self.recent_mm_s if wheel.jolt and self.speed_mm_s != UNKNOWN else UNKNOWN
-                if has_slid:
-                    self.held_mm_s = self.lone_wheel.from_mm_s
-                self.lone_wheel.forget()
                 self.held_mm_s2 = clamp(self.acceleration_mm_s2, -700, _BRISK_MM_S2)
                 self.extreme_mm_s = wheel_mm_s
                 self.slip_ms = self.calm_ms = self.has_recovered = 0
+                lone_wheel = self.lone_wheel
+                if self.slip < 0 and lone_wheel.hidden_mm_s:  # it began earlier
+                    self.held_mm_s, self.slip_ms = lone_wheel.from_mm_s + _AGREEING_MM_S, lone_wheel.hidden_ms
+                    self.held_mm_s2 = clamp(lone_wheel.from_mm_s2, -700, _BRISK_MM_S2)
             return
         self.slip_ms = min(self.slip_ms + elapsed_ms, _LONGEST_SLIP_MS)
         self.calm_ms = (
@@ -242,7 +252,8 @@ class Speed:
         """With no fix to ask: the wheel came back, or runs as the vehicle would by now."""
         if self.has_recovered or (self.slip > 0 and self.slip_ms == _LONGEST_SLIP_MS):
             return True
-        expected_mm_s = self.held_mm_s + self.held_mm_s2 * min(self.slip_ms, 3000) // 1000
+        span_ms = self.slip_ms if self.held_mm_s2 > 0 and self.slip < 0 else min(self.slip_ms, 3000)
+        expected_mm_s = self.held_mm_s + self.held_mm_s2 * span_ms // 1000
         return self.held_mm_s != UNKNOWN and abs(wheel_mm_s - expected_mm_s) < _AGREEING_MM_S + abs(
             self.held_mm_s2
         )

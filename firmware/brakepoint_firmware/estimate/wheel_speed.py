@@ -5,7 +5,7 @@ newest edge. The coarser that measurement is, the longer the filter's memory.
 """
 
 from ..compat import Words, const
-from ..fixed import clamp
+from ..fixed import clamp, root
 from ..frames import UNKNOWN, WHEEL_AGE_MS, WHEEL_COUNT
 
 _FASTEST_MM_S = const(110000)
@@ -40,6 +40,7 @@ class WheelSpeed:
     def __init__(self, pulse_um: int) -> None:
         self._pulse_um = pulse_um
         self._rest_ms = clamp(pulse_um // 400, 1500, 7000)  # no pulse for this long is standstill
+        self.starting_mm_s = root(min(pulse_um, 700000) // 1000 * _BRISK_START_MM_S2)  # before it shows
         self.count = UNKNOWN
         self.quiet_ms = 0  # since the newest edge
         self.start_ms = _NO_EDGE  # while the filter starts, the time since its first edge

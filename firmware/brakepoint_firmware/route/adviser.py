@@ -42,7 +42,14 @@ class Adviser:
         self.wanted_mm_s = 0  # at the limit that the alarm is for
 
     def look_ahead(
-        self, output: Words, locator: Locator, may_turn: bool, load: int, elapsed_ms: int, run_mm: int
+        self,
+        output: Words,
+        safe_mm: int,
+        locator: Locator,
+        may_turn: bool,
+        load: int,
+        elapsed_ms: int,
+        run_mm: int,
     ) -> None:
         """Fills in the limit, the permitted speed and the target, right after the safe distance."""
         predictor, signs, speed_mm_s = self._predictor, self.signs, self._speed.speed_mm_s
@@ -72,7 +79,7 @@ class Adviser:
         if not is_blind:
             self._approach.slack_mm = locator.slack_mm()
             self.guard.may_turn = may_turn
-            self._supervise(output, speed_mm_s)
+            self._supervise(safe_mm, speed_mm_s)
             permitted_mm_s = self.permitted.update(run_mm)
             is_past = self.is_overrunning or self.guard.has_passed or signs.distance_mm(signs.count - 1) < 0
             output[frames.PERMITTED_MM_S] = (
@@ -83,8 +90,8 @@ class Adviser:
             if self.coasting.is_advised(load, speed_mm_s, output[frames.COAST_MM]) and not self.advice:
                 self.advice = frames.COAST
 
-    def _supervise(self, output: Words, speed_mm_s: int) -> None:
-        lookout, guard, safe_mm = self.lookout, self.guard, output[frames.SAFE_MM]
+    def _supervise(self, safe_mm: int, speed_mm_s: int) -> None:
+        lookout, guard = self.lookout, self.guard
         warning_mm = speed_mm_s * (self._predictor.constants[tables.PREPARE_MS] // 100) // 10
         reach_mm = FAR_MM - 1
         if safe_mm >= 0:
