@@ -13,6 +13,7 @@ _APART_MM_S = const(1000)  # what the positions' noise may add to a speed
 _REPEATED_APART_MM_S = const(450)  # a speed that repeats to the last digit gets less benefit
 _NOISE_MM_S = const(500)
 _EVEN_MM_S = const(2500)  # positions whose speed changes by more from leg to leg are jumping
+_UNPROVEN = const(-1)  # as the wrong speed: a first reading of 0, which the next positions must bear out
 _GRAIN_MM_S = const(120)  # what the coordinates' last digit makes of a leg
 _REVIVED_MM_S = const(1000)
 
@@ -55,6 +56,8 @@ class FixCheck:
             self.wrong_mm_s = speed_mm_s
         elif not has_place and speed_mm_s > self.wrong_mm_s + _REVIVED_MM_S:
             self.wrong_mm_s = UNKNOWN
+        if has_place and not speed_mm_s and interval_ms > _LONGEST_LEG_MS and self.wrong_mm_s == UNKNOWN:
+            self.wrong_mm_s = _UNPROVEN
         self.leg_ms = min(self.leg_ms + interval_ms, _LONGEST_LEG_MS + 1)
         if is_repeat and speed_mm_s * min(interval_ms, _LEG_MS) > 1000 * _FROZEN_MM:
             self.wrong_mm_s = speed_mm_s

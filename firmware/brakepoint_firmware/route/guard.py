@@ -65,7 +65,7 @@ class Guard:
 
     def _misses_station(self, reach_mm: int) -> bool:
         signs, approach = self._signs, self._approach
-        room_mm = signs.distance_mm(signs.station) + signs.tolerance_mm(signs.station)
+        room_mm = signs.room_mm()
         room_mm -= _TABLE_ERROR_MM + room_mm // _TABLE_ERROR_PARTS
         if signs.station == signs.count or room_mm > 2 * reach_mm:
             return False

@@ -90,6 +90,17 @@ class Signs:
     def tolerance_mm(self, target: int) -> int:
         return self._targets[1 + 2 * self.count + target] >> KIND_BITS if target < self.count else 0
 
+    def room_mm(self) -> int:
+        """In which the train must halt for the next station, or for one just behind it that allows less."""
+        station = self.station
+        room_mm = self.distance_mm(station) + self.tolerance_mm(station)
+        while self.distance_mm(station + 1) < room_mm:
+            station += 1
+            later_mm = self.distance_mm(station) + self.tolerance_mm(station)
+            if self.kind(station) == STATION and later_mm >= 0:
+                room_mm = min(room_mm, later_mm)
+        return room_mm
+
     def is_stop(self, target: int) -> bool:
         return STATION <= self.kind(target) <= REQUEST_STOP
 

@@ -41,14 +41,12 @@ def _sign_words(pairs: list[tuple[float, float]]) -> list[int]:
 
 
 def _target_words(found: list[Target]) -> list[int]:
-    """A train that must halt for a later station must halt for this one too, so no tolerance outlasts it."""
-    kinds, latest_m = [], math.inf
-    for target in reversed(found):
-        tolerance_m = min(target.tolerance_m, latest_m - target.place_m, _MOST_TOLERANCE_M)
-        if target.kind == "station":
-            latest_m = target.place_m + tolerance_m
-        kinds.append(round(1000 * tolerance_m) << signs.KIND_BITS | frames.KIND_WORDS.index(target.kind))
-    return _sign_words([(target.place_m, target.speed_ms) for target in found]) + kinds[::-1]
+    kinds = [
+        round(1000 * min(target.tolerance_m, _MOST_TOLERANCE_M)) << signs.KIND_BITS
+        | frames.KIND_WORDS.index(target.kind)
+        for target in found
+    ]
+    return _sign_words([(target.place_m, target.speed_ms) for target in found]) + kinds
 
 
 def _ticks(times_s: Floats) -> list[int]:

@@ -37,11 +37,11 @@ class Excuse:
     cycles: Callable[[Facts], Flags]
 
 
-def _unreported_rise(handle: Floats, sign: int, contacts: str) -> Flags:
+def _unreported_rise(handle: Floats, sign: int, contacts: str, within_s: float = _HANDLE_S) -> Flags:
     closed = (handle > APPLIED) * int(contacts != "none") + (handle > FULL) * int(
         contacts == "applied-and-full"
     )
-    back = round(_HANDLE_S / CYCLE_S)
+    back = round(within_s / CYCLE_S)
     earlier, then_closed = (sliding_window_view(np.pad(a, (back, 0)), back + 1) for a in (handle, closed))
     has_risen = sign * (handle[:, None] - earlier) > _HANDLE_STEP
     return np.asarray((has_risen & (then_closed == closed[:, None])).any(axis=1))
@@ -50,6 +50,12 @@ def _unreported_rise(handle: Floats, sign: int, contacts: str) -> Flags:
 def _handle_moved(facts: Facts) -> Flags:
     inputs = facts.scenario.settings.inputs
     return _unreported_rise(facts.traction, 1, inputs.power) | _unreported_rise(facts.brake, -1, inputs.brake)
+
+
+def _let_go_unfelt(facts: Facts) -> Flags:
+    brakes = facts.train.modes["service"].brakes
+    answer_s = max(brake.delay_s + brake.ramp_s / 2 for brake in brakes)
+    return _unreported_rise(facts.brake, -1, facts.scenario.settings.inputs.brake, answer_s + _HANDLE_S)
 
 
 def _power_unmeasured(facts: Facts) -> Flags:
@@ -176,8 +182,13 @@ EXCUSES = {
         FORESIGHT,
         lambda facts: _is_against_brake(facts) & (facts.scenario.settings.inputs.power == "none"),
     ),
+    "let_go_unfelt": Excuse(
+        "For a limit or a station: until 2 s after an eased brake has answered, if no contact tells.",
+        frozenset({"limit", "station"}),
+        _let_go_unfelt,
+    ),
     "power_unmeasured": Excuse(
-        "For a limit or a station: the same two, where a contact reports the power but not its amount.",
+        "For a limit or a station: more power, where a contact reports the power but not its amount.",
         frozenset({"limit", "station"}),
         _power_unmeasured,
     ),
