@@ -26,7 +26,7 @@ from remembering import remembered, whole
 LINE_MM, POSITION_MM, TOP_MM_S, LIMIT_MM_S, PERMITTED_MM_S = 9_000_000, 2_000_000, 40_000, 30_000, 25_000
 SPEED_MM_S, MEASURED_MM_S, MOST_MM_S, COASTED_MM_S = 20_000, 19_900, 20_500, 7000
 SAFE_MM, WARNING_MM, CYCLE_MM = 400_000, 120_000, 2000  # the warning is 6 s
-LOAD, STEEPEST_PPM, ASTRAY_MM = 3, 12_000, 8000
+LOAD, STEEPEST_PPM, LAG_MM = 3, 12_000, 8000
 SERVED, LIMIT, STOP, END, NONE = range(5)
 TARGETS = [  # kind, distance, speed
     (frames.STATION, 10_000, 0),
@@ -105,12 +105,11 @@ class Cab:
 
     def look(self, heading=1, service_mm=0, safe_mm=SAFE_MM, coast_mm=NEVER, slack_mm=0, may_turn=False):
         output = self.output
-        output[frames.SERVICE_MM], output[frames.SAFE_MM] = service_mm, safe_mm
-        output[frames.COAST_MM] = coast_mm
+        output[frames.SERVICE_MM], output[frames.COAST_MM] = service_mm, coast_mm
         locator = Part(
-            sure_heading=heading, position_mm=POSITION_MM, astray_mm=ASTRAY_MM, slack_mm_gives=slack_mm
+            sure_heading=heading, position_mm=POSITION_MM, lag_mm_gives=LAG_MM, slack_mm_gives=slack_mm
         )
-        self.adviser.look_ahead(output, locator, may_turn, LOAD, 100, CYCLE_MM)
+        self.adviser.look_ahead(output, safe_mm, locator, may_turn, LOAD, 100, CYCLE_MM)
         remembered(self.adviser)
         return self
 
@@ -154,7 +153,7 @@ def test_a_cycle_on_the_line_brings_every_part_up_to_date(heading, place_mm):
     assert cab.guard.may_turn is True
     assert cab.signs.calls == {
         "count_run": (CYCLE_MM, MEASURED_MM_S),
-        "update": (place_mm, heading, ASTRAY_MM),
+        "update": (place_mm, heading, LAG_MM),
     }
     assert cab.coasting.calls == {"count_time": (SPEED_MM_S, 100), "is_advised": (LOAD, SPEED_MM_S, 900_000)}
     assert cab.permitted.calls == {"update": (CYCLE_MM,)}

@@ -77,7 +77,7 @@ CAUSES = [
     ({"targets": BOUNDARY}, BOUNDARY, "urgent", 1100),
     ({"targets": LIMIT}, LIMIT, "urgent", 1100),
     ({"targets": STATION}, STATION, "urgent", 1100),
-    ({"speed_mm_s": 25_000}, OVERSPEED, "urgent", 0),
+    ({"speed_mm_s": 25_000}, OVERSPEED, "urgent", 1100),
     ({"faults": NO_SPEED}, SPEED_LOST, "notice", 0),
     ({"faults": frames.WEAK_BRAKES}, frames.WEAK_BRAKES_SIGNAL, "notice", 0),
     ({"faults": NO_POSITION}, POSITION_LOST, "notice", 3000),
@@ -149,14 +149,16 @@ def test_each_boundary_that_is_passed_begins_the_overrun_signal_anew():
 @pytest.mark.parametrize(("limit_mm_s", "most_mm_s"), [(LIMIT_MM_S, LIMIT_MM_S), (UNKNOWN, TOP_MM_S)])
 def test_an_overspeed_begins_one_and_a_half_kmh_above_the_limit_and_ends_at_it(limit_mm_s, most_mm_s):
     unit, excesses_mm_s = after(targets=OVERRUN), (TOLERATED_MM_S, TOLERATED_MM_S + 1, 1, 0, 1)
-    signals = [unit.step(speed_mm_s=most_mm_s + excess, limit_mm_s=limit_mm_s) for excess in excesses_mm_s]
+    signals = [
+        unit.step(LONG_MS, speed_mm_s=most_mm_s + excess, limit_mm_s=limit_mm_s) for excess in excesses_mm_s
+    ]
     assert signals == [0, OVERSPEED, OVERSPEED, 0, 0]
 
 
 def test_an_overspeed_keeps_its_limit_when_the_position_is_lost():
     unit = after(speed_mm_s=25_000)
-    assert unit.step(speed_mm_s=LIMIT_MM_S + 1, limit_mm_s=UNKNOWN) == OVERSPEED
-    assert unit.step(speed_mm_s=LIMIT_MM_S, limit_mm_s=UNKNOWN) == 0
+    assert unit.step(LONG_MS, speed_mm_s=LIMIT_MM_S + 1, limit_mm_s=UNKNOWN) == OVERSPEED
+    assert unit.step(LONG_MS, speed_mm_s=LIMIT_MM_S, limit_mm_s=UNKNOWN) == 0
 
 
 @pytest.mark.parametrize(("acceleration_mm_s2", "signal"), [(-99, OVERSPEED), (-100, 0)])
@@ -199,7 +201,17 @@ def test_a_speed_that_there_never_was_is_not_lost():
 def test_a_unit_may_move_for_two_seconds_before_it_first_finds_itself():
     unit = Unit()
     assert unit.step(LONG_MS, faults=NO_POSITION, is_moving=False) == 0
-    assert [unit.step(ms, faults=NO_POSITION) for ms in (1999, 1, 1)] == [0, 0, POSITION_LOST]
+    assert [unit.step(ms, faults=NO_POSITION) for ms in (1999, 1, LONG_MS)] == [
+        0,
+        POSITION_LOST,
+        POSITION_LOST,
+    ]
+
+
+def test_a_position_that_there_was_is_lost_at_once_even_at_a_stand():
+    unit = after(is_moving=False)
+    assert unit.step(faults=NO_POSITION, is_moving=False) == POSITION_LOST
+    assert remembered(unit.alarms)["had_position"] == 1
 
 
 @pytest.mark.parametrize("excuse", [{"is_moving": False}, {"faults": NO_SPEED}, {"faults": NO_POSITION}])

@@ -28,6 +28,8 @@ STEADY = {
     "fix_mm_s": UNKNOWN,
     "fix_age_ms": 0,
     "hidden_mm_s": 0,
+    "grain_mm_s": 0,
+    "guessed": False,
     "power": UNKNOWN,
     "brake": UNKNOWN,
     "drag_mm_s2": 0,
@@ -41,14 +43,16 @@ class Train:
 
     service = "service"
 
-    def __init__(self, has_gnss=0, **given):
+    def __init__(self, has_gnss=0, traction_mm_s2=TRACTION_MM_S2, power_mw_kg=POWER_MW_KG, **given):
         self.constants = {
-            tables.TRACTION_MM_S2: TRACTION_MM_S2,
-            tables.POWER_MW_KG: POWER_MW_KG,
+            tables.TRACTION_MM_S2: traction_mm_s2,
+            tables.POWER_MW_KG: power_mw_kg,
             tables.BUILD_UP_MS: BUILD_UP_MS,
         }
         self.now = SimpleNamespace(**STEADY | given)
-        self.speed = SimpleNamespace(has_gnss=has_gnss)
+        self.speed = SimpleNamespace(
+            has_gnss=has_gnss, unseen_mm_s=lambda: self.now.grain_mm_s, is_guessed=lambda: self.now.guessed
+        )
         self.effort = Effort(self, self.speed)
 
     def drag_mm_s2(self, speed_mm_s):
@@ -78,17 +82,19 @@ class Train:
         return effort
 
 
-def gaining(rising_mm_s2, **given):
-    """After two fixes a second apart."""
-    train = Train(**given)
+def gaining(rising_mm_s2, before_mm_s2=None, **given):
+    """After three fixes a second apart. By default the power's push is the same at every speed."""
+    train = Train(**{"power_mw_kg": 99_000} | given)
     speed_mm_s = train.now.speed_mm_s
-    train.cycle(speed_mm_s=speed_mm_s - rising_mm_s2)
+    before_mm_s2 = rising_mm_s2 if before_mm_s2 is None else before_mm_s2
+    train.cycle(speed_mm_s=speed_mm_s - rising_mm_s2 - before_mm_s2)
+    train.cycle(1000, speed_mm_s=speed_mm_s - rising_mm_s2)
     return train.cycle(1000, speed_mm_s=speed_mm_s)
 
 
 def test_at_first_nothing_is_known_and_nothing_is_done():
     effort = Train().effort
-    no_speeds = {"older_mm_s": UNKNOWN, "newer_mm_s": UNKNOWN}
+    no_speeds = {"older_mm_s": UNKNOWN, "newer_mm_s": UNKNOWN, "unbraked_ms": 2000}
     assert remembered(effort) == dict.fromkeys(Effort.STATE, 0) | no_speeds
     assert (effort.is_under_way, effort.push_mm_s2, effort.held, effort.most_mm_s) == (False, 0, 0, 0)
 
@@ -159,13 +165,13 @@ def test_a_lost_speed_takes_its_acceleration_with_it():
     [
         (300, {"drag_mm_s2": 50}, 350),
         (0, {"drag_mm_s2": 250}, 250),  # holding the speed on a climb
-        (200, {"drag_mm_s2": -250}, 0),  # rolling down a descent
+        (200, {"drag_mm_s2": -200}, 0),  # rolling down a descent
         (300, {"power": 0}, 300 - 80),  # a contact may miss power, but noise is none
         (300, {"acceleration_mm_s2": 700}, 300),
         (300, {"acceleration_mm_s2": 700, "is_of_fix": False}, 700),  # a wheel's own filter is quicker
         (300, {"acceleration_mm_s2": 100, "is_of_fix": False}, 300),
         (0, {"drag_mm_s2": 250, "speed_mm_s": 0}, 0),  # standing on a climb
-        (3000, {"speed_mm_s": 5000}, MOST_PUSH_MM_S2),
+        (3000, {"speed_mm_s": 7000}, MOST_PUSH_MM_S2),
     ],
 )
 def test_power_is_the_acceleration_that_the_track_does_not_explain(rising_mm_s2, given, push_mm_s2):
@@ -175,6 +181,28 @@ def test_power_is_the_acceleration_that_the_track_does_not_explain(rising_mm_s2,
 @pytest.mark.parametrize(("speed_mm_s", "push_mm_s2"), [(12_500 - 1, 2000), (10_417 - 1, 2399)])
 def test_no_vehicle_is_taken_to_have_more_than_25_watts_a_kilogram(speed_mm_s, push_mm_s2):
     assert Train(speed_mm_s=speed_mm_s, drag_mm_s2=2450).cycle().push_mm_s2 == push_mm_s2
+
+
+@pytest.mark.parametrize(
+    ("rising_mm_s2", "given", "push_mm_s2"),
+    [
+        (2000, {}, 2000 * 1000 // 1111),  # at the chord's middle, 9 m/s, full power gave 1111 mm/s^2
+        (-2000, {"drag_mm_s2": 2400}, 400),
+        (2000, {"traction_mm_s2": 0}, 2000),
+    ],
+)
+def test_the_push_falls_as_the_speed_rises_and_never_rises_as_it_falls(rising_mm_s2, given, push_mm_s2):
+    assert gaining(rising_mm_s2, power_mw_kg=POWER_MW_KG, **given).push_mm_s2 == push_mm_s2
+
+
+def test_for_two_seconds_after_braking_only_the_margin_takes_a_rise_for_power():
+    train = Train(is_of_fix=False, acceleration_mm_s2=-500, drag_mm_s2=40)
+    assert train.cycle().held
+    pushes = [
+        (train.cycle(ms, acceleration_mm_s2=300).push_mm_s2, train.effort.most_push_mm_s2)
+        for ms in (1999, 1, 9)
+    ]
+    assert pushes == [(40, 340), (340, 340), (340, 340)]
 
 
 @pytest.mark.parametrize(
@@ -193,19 +221,21 @@ def test_a_power_handle_tells_before_the_speed_does(power, speed_mm_s, push_mm_s
     assert effort.push_mm_s2 == effort.most_push_mm_s2 == push_mm_s2
 
 
-def test_a_contact_means_full_power_until_the_speed_can_show_how_much():
-    train = Train(power=0, drag_mm_s2=40)
+def test_to_the_margin_a_contact_means_full_power_until_the_speed_can_show_how_much():
+    train = Train(power=0)
     train.cycle(9000)
-    pushes = [train.cycle(ms, power=APPLIED_PERMIL).push_mm_s2 for ms in (100, SETTLING_MS - 1, 1)]
-    assert pushes == [FULL_MM_S2, FULL_MM_S2, 40]
-    assert train.cycle(drag_mm_s2=0).push_mm_s2 == 0
+    effort = train.cycle(power=APPLIED_PERMIL)
+    assert (effort.push_mm_s2, effort.most_push_mm_s2) == (0, FULL_MM_S2)
+    assert train.cycle(SETTLING_MS - 1).most_push_mm_s2 == FULL_MM_S2
+    assert train.cycle(1).most_push_mm_s2 < FULL_MM_S2
 
 
 def test_against_the_brake_at_a_stand_that_time_does_not_run():
     train = Train(power=APPLIED_PERMIL, is_moving=False)
     train.cycle()
     train.cycle(9000)
-    assert [train.cycle(ms, is_moving=True).push_mm_s2 for ms in (SETTLING_MS - 1, 1)] == [FULL_MM_S2, 0]
+    assert train.cycle(SETTLING_MS - 1, is_moving=True).most_push_mm_s2 == FULL_MM_S2
+    assert train.cycle(1).most_push_mm_s2 < FULL_MM_S2
 
 
 @pytest.mark.parametrize(
@@ -215,6 +245,8 @@ def test_against_the_brake_at_a_stand_that_time_does_not_run():
         ({"fix_age_ms": 1251}, FULL_MM_S2),
         ({"fix_age_ms": 1251, "power": 0}, 0),
         ({"fix_age_ms": 1251, "is_of_fix": False}, 0),
+        ({"fix_age_ms": 1251, "brake": APPLIED_PERMIL}, 0),
+        ({"guessed": True, "is_of_fix": False}, FULL_MM_S2),
         ({"has_gnss": 1}, FULL_MM_S2),  # a unit may be switched on under way
     ],
 )
@@ -236,10 +268,16 @@ def test_after_a_lost_speed_that_lasts_until_an_acceleration_shows(speeds_mm_s, 
 
 @pytest.mark.parametrize(("power", "most_mm_s2"), [(UNKNOWN, 2490 * 2000 // 3500), (0, 0)])
 def test_power_that_seems_to_go_fades_over_two_seconds_unless_the_handle_is_off(power, most_mm_s2):
-    train = Train(drag_mm_s2=2490)
+    train = Train(drag_mm_s2=2490, traction_mm_s2=2490, power_mw_kg=99_000)
     train.cycle()
     effort = train.cycle(1500, drag_mm_s2=0, power=power)
     assert (effort.push_mm_s2, effort.most_push_mm_s2) == (0, most_mm_s2)
+
+
+def test_what_fades_is_no_more_than_full_power():
+    train = Train(drag_mm_s2=2000)
+    train.cycle()
+    assert train.cycle(drag_mm_s2=0).most_push_mm_s2 == FULL_MM_S2
 
 
 def test_a_descent_that_the_margin_assumes_is_not_counted_again_as_power():
@@ -255,7 +293,7 @@ def test_a_descent_that_the_margin_assumes_is_not_counted_again_as_power():
     [
         ({}, SPEED_MM_S),
         ({"fix_mm_s": 11_000}, 11_000),
-        ({"hidden_mm_s": 700}, SPEED_MM_S + 700),
+        ({"hidden_mm_s": 700, "grain_mm_s": 60}, SPEED_MM_S + 700 + 60),
         ({"measured_mm_s": 10_500, "power": 0, "drag_mm_s2": 60}, 10_500),
         ({"power": 1000, "drag_mm_s2": 100, "descent_mm_s2": 300}, SPEED_MM_S + 2 * (1000 - 100 + 300)),
         ({"descent_mm_s2": 300}, SPEED_MM_S + 2 * 300),
@@ -268,10 +306,11 @@ def test_the_margin_takes_the_highest_speed_that_a_source_or_two_unseen_seconds_
     assert Train(measured_age_ms=2000, **given).cycle().most_mm_s == most_mm_s
 
 
-def test_the_wheel_is_told_how_fast_full_service_slows_the_train_here():
-    train = Train(drag_mm_s2=70)
+@pytest.mark.parametrize(("power", "slowing_mm_s2"), [(0, BRAKE_MM_S2 + 70), (1, 70)])
+def test_the_wheel_is_told_how_fast_the_train_can_slow_here(power, slowing_mm_s2):
+    train = Train(drag_mm_s2=70, grain_mm_s=60, acceleration_mm_s2=30, power=power)
     train.cycle(120)
-    assert train.wheel_was_told == (SPEED_MM_S, 120, BRAKE_MM_S2 + 70)
+    assert train.wheel_was_told == (SPEED_MM_S, 60, 30, 120, slowing_mm_s2)
 
 
 # The brake
@@ -283,6 +322,8 @@ def test_the_wheel_is_told_how_fast_full_service_slows_the_train_here():
         (-512, {}, WHOLE // 2),
         (-612, {"drag_mm_s2": 100}, WHOLE // 2),
         (0, {"drag_mm_s2": -256}, WHOLE // 4),  # holding the speed on a descent
+        (-512, {"before_mm_s2": -512 - 80}, WHOLE // 2),
+        (-512, {"before_mm_s2": -512 - 80 - 256}, WHOLE // 4),  # it goes on coming off
         (-80, {}, 80 * WHOLE // 1024),
         (-79, {}, 0),
         (-2000, {}, MOST_HELD),

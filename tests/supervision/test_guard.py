@@ -46,8 +46,8 @@ class Scene:
     def distance_mm(self, target):
         return Millimetres(self.ahead_mm[target])
 
-    def tolerance_mm(self, target):
-        return {STATION: TOLERANCE_MM, NONE: 0}[target]
+    def room_mm(self):
+        return self.ahead_mm[self.station] + TOLERANCE_MM
 
     def kind(self, target):
         return self.kinds[target]
@@ -125,10 +125,11 @@ def test_a_boundary_that_is_passed_unwarned_as_in_a_gap_is_an_overrun_at_once():
     assert Scene().signals(BOUNDARY, -1) == BOUNDARY_SIGNAL | OVERRUN_SIGNAL
 
 
-def test_a_train_that_may_have_left_the_other_way_is_warned_but_has_passed_nothing():
+def test_a_train_that_may_have_left_the_other_way_is_warned_but_passes_nothing_for_25_m():
     scene = Scene()
     scene.guard.may_turn = True
-    assert [scene.signals(BOUNDARY, distance_mm) for distance_mm in (-1, -9000)] == [BOUNDARY_SIGNAL] * 2
+    assert scene.signals(BOUNDARY, -25_000) == BOUNDARY_SIGNAL
+    assert scene.signals(BOUNDARY, -25_001) == BOUNDARY_SIGNAL | OVERRUN_SIGNAL
 
 
 def test_a_station_sounds_when_the_mean_stop_a_little_later_would_miss_its_tolerance():
