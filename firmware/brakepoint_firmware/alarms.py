@@ -11,7 +11,6 @@ from .predictor import Predictor
 from .route.adviser import Adviser
 
 _OVER_MM_S = const(420)  # 1.5 km/h above the limit; the alarm ends at the limit
-_SLOWING_MM_S2 = const(100)
 _URGENT_HOLD_MS = const(1100)  # so that one noisy fix does not chop an alarm up
 _NOTICE_HOLD_MS = const(3000)  # and so that it does not sound a notice again and again
 _FINDING_MS = const(2000)  # that a moving unit may take to find itself at first
@@ -82,8 +81,8 @@ class Alarms:
         elif not was_over:
             self.limit_mm_s = self._predictor.constants[tables.MAX_SPEED_MM_S]
         measured_mm_s = speed.measured_mm_s
-        if speed.acceleration_mm_s2 > -_SLOWING_MM_S2:  # an emergency application would go on
-            measured_mm_s += speed.lone_wheel.hidden_mm_s
+        if was_over:  # it ends only when both sources say so
+            measured_mm_s = max(measured_mm_s + speed.lone_wheel.hidden_mm_s, speed.fix.sample_mm_s)
         if speed.is_moving and measured_mm_s > self.limit_mm_s + (0 if was_over else _OVER_MM_S):
             return frames.OVERSPEED_SIGNAL
         output[frames.SPEED_MM_S] = min(speed.speed_mm_s, max(speed.measured_mm_s, self.limit_mm_s))

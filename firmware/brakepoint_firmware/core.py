@@ -141,7 +141,7 @@ class Core:
         """Returns the gradient: the line's, or the other where the line does not know it."""
         output, predictor = self.output, self.predictor
         predictor.is_pushed = self.locator.is_pushed
-        line_ppm = predictor.on_line(output[frames.POSITION_MM], output[frames.HEADING])
+        line_ppm = predictor.on_line(self.locator.position_mm, output[frames.HEADING])
         if self.locator.may_have_turned(frame):
             self._behind_ppm = 2 * max(line_ppm, 0)
         if not predictor.is_unsurveyed:

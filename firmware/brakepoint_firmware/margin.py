@@ -81,15 +81,17 @@ class Margin:
         for again in range(2 if end_speed_mm_s else 1):
             if found_mm >= 0:
                 self.lean(table, speed_mm_s, end_speed_mm_s, found_mm, push_mm_s2)
-                leant_mm = predictor.distance_mm(table, speed_mm_s + self.faster_mm_s, end_speed_mm_s)
+                leant_mm = predictor.distance_mm(
+                    table, speed_mm_s + self.faster_mm_s, end_speed_mm_s, self.further_mm
+                )
                 found_mm = max(leant_mm, found_mm) if again and leant_mm >= 0 else leant_mm
         predictor.relax()
-        return found_mm if found_mm < 0 else found_mm + self.further_mm
+        return found_mm
 
     def lean(self, table: Words, speed_mm_s: int, end_speed_mm_s: int, over_mm: int, push_mm_s2: int) -> None:
         """Set the predictor, until its `relax`, to the design point of slowing over that distance.
 
-        The march is then to start `faster_mm_s` faster, and ends `further_mm` further on than it says.
+        The march is then to start `faster_mm_s` faster, and `further_mm` further on.
         """
         predictor = self._predictor
         declared, job = predictor.constants, predictor.job

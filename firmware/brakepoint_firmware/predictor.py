@@ -178,11 +178,18 @@ class Predictor:
     def overruns_line(self, distance_mm: int) -> bool:
         return distance_mm > 0 and self._start + to_steps(distance_mm) > self.track[kernel.LINE_END]
 
-    def distance_mm(self, table: Words, speed_mm_s: int, end_speed_mm_s: int) -> int:
-        """The distance to slow to the end speed under a force table, or NEVER, or UNKNOWN."""
+    def distance_mm(self, table: Words, speed_mm_s: int, end_speed_mm_s: int, later_mm: int = 0) -> int:
+        """The distance to slow to the end speed under a force table, or NEVER, or UNKNOWN.
+
+        It counts from here, also if all begins `later_mm` further on.
+        """
+        start = self._start
+        if later_mm:
+            self._start += to_steps(later_mm)
         status = self._march(table, speed_mm_s, end_speed_mm_s, FAR + self._start)
+        self._start = start
         if status == SLOWED:
-            return to_mm(self.job[POSITION] - self._start)
+            return to_mm(self.job[POSITION] - start)
         if status == kernel.RUNAWAY:
             return NEVER
         # A brake table reaches well past the top speed, so only a runaway gains enough to leave it.

@@ -122,7 +122,11 @@ class Effort:
         told_mm_s2 = 0 if self.power_permil == APPLIED_PERMIL else told_mm_s2
         # Just after braking, a rise of the speed is more likely its noise than power.
         self.unbraked_ms = 0 if self.held else min(self.unbraked_ms + elapsed_ms, _UNBRAKED_MS)
-        seen_mm_s2 = effort_mm_s2 if self.unbraked_ms == _UNBRAKED_MS else min(effort_mm_s2, drag_mm_s2)
+        seen_mm_s2 = (
+            effort_mm_s2
+            if self.unbraked_ms == _UNBRAKED_MS or self.power_permil > 0
+            else min(effort_mm_s2, drag_mm_s2)
+        )
         self.push_mm_s2 = max(seen_mm_s2, told_mm_s2)
         if self.power_permil == APPLIED_PERMIL and self.power_ms < self._settling_ms():
             told_mm_s2 = full_mm_s2

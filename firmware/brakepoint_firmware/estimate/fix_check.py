@@ -81,7 +81,7 @@ class FixCheck:
         ground_mm_s = root((north_mm_s >> 6) * (north_mm_s >> 6) + (east_mm_s >> 6) * (east_mm_s >> 6)) << 6
         excess_mm_s = ground_mm_s - (speed_mm_s + self.leg_mm_s) // 2
         is_stuck = speed_mm_s == self.leg_mm_s
-        apart_mm_s = (_REPEATED_APART_MM_S if is_stuck else _APART_MM_S) + (speed_mm_s >> 6)
+        apart_mm_s = (_REPEATED_APART_MM_S if is_stuck or not speed_mm_s else _APART_MM_S) + (speed_mm_s >> 6)
         has_outrun, agrees = excess_mm_s > apart_mm_s, abs(excess_mm_s) <= apart_mm_s
         self.is_confirmed = int(agrees and ground_mm_s > _APART_MM_S)
         # One long step may be a jump of the position; not so where the speed has just stuck, or died.

@@ -10,6 +10,8 @@ from .wheel_speed import WheelSpeed
 
 _LATE_FIX_MS = const(1600)
 _AGREEING_MM_S = const(500)  # and a share of the speed
+_PLAINLY_MM_S = const(2000)  # a wheel this far under one fix is not waited for
+_SETTLING_MS = const(1000)  # the wheel's filter may ring for this long after it starts
 _CALM_MS = const(1000)
 _LONGEST_HOLD_MS = const(15000)  # of the speed through a slide that nothing else measures
 _LONGEST_SLIP_MS = const(30000)
@@ -43,6 +45,7 @@ class Speed:
         "is_dead",
         "is_fix_low",
         "moving_ms",
+        "settled_ms",
     )
     LEARNED = ("resize", "weight")
 
@@ -63,7 +66,7 @@ class Speed:
         self.held_mm_s = self.held_mm_s2 = 0  # as the slip began; UNKNOWN if a fix showed it, not a jolt
         self.extreme_mm_s = self.has_recovered = self.is_dead = 0
         self.is_fix_low = 0  # a wheel that turned evenly was above the fixes when the two last met
-        self.moving_ms = 0
+        self.moving_ms = self.settled_ms = 0
         # This cycle's results.
         self.faults = 0
         self.doubt_mm_s = 0  # one standard deviation, beyond that of healthy inputs
@@ -104,7 +107,10 @@ class Speed:
             self.measured_mm_s, self.measured_age_ms = self.speed_mm_s, self.wheel.lag_ms()
             if self.slip < 0 and not self._has_fix():
                 self.measured_age_ms += self.slip_ms
-        if self.is_of_fix or self.slip or self._has_fix() or not self.speed_mm_s:
+        is_settled = self.wheel.is_following() or self.settled_ms == _SETTLING_MS
+        self.settled_ms = min(self.settled_ms + elapsed_ms, _SETTLING_MS) if is_settled else 0
+        is_lone = self.settled_ms == _SETTLING_MS and not (self.is_of_fix or self.slip or self._has_fix())
+        if not (is_lone and self.speed_mm_s):
             self.lone_wheel.forget()
         if self.speed_mm_s != UNKNOWN:
             self.moving_ms = min(self.moving_ms + elapsed_ms, _CREEPING_MS)
@@ -189,7 +195,8 @@ class Speed:
             # A wheel with few pulses is slow to see a start.
             if not self.wheel.is_coarse() or self.slip or self.wheel.is_overdue(fix.sample_mm_s):
                 way = 1 if excess_mm_s > 0 else -1
-                self.doubts = way * (2 if self.doubts * way > 0 else 1)
+                is_plain = excess_mm_s < -_PLAINLY_MM_S - share_mm_s
+                self.doubts = way * (2 if self.doubts * way > 0 or is_plain else 1)
                 has_jolted = self.wheel.jolt or (self.slip and self.held_mm_s != UNKNOWN)
                 self.is_fix_low |= way > 0 and not fix.check.is_confirmed and not has_jolted
             return

@@ -45,7 +45,7 @@ class Approach:
         predictor, effort = self._predictor, self._effort
         predictor.relax()
         predictor.react(predictor.constants[tables.REACTION_MS] + later_ms, effort.push_mm_s2)
-        self._speed_mm_s, self._distance_mm = self._speed.speed_mm_s, distance_mm
+        self._speed_mm_s, self._distance_mm = self._speed.speed_mm_s + self._speed.unseen_mm_s(), distance_mm
 
     def arrival_mm_s(self, later_mm: int) -> int:
         """With no credit for a brake that is on, and after running on for a while."""

@@ -24,6 +24,8 @@ from .matcher import CORRIDOR_MM, Matcher
 _OVERRUN_MM = const(30000)  # past an end, still on the line
 _AGREEING_MM = const(25000)
 _MADE_UP_MM = const(900)  # in a cycle, so that the position never leaps
+_APART_MM_S = const(1500)  # fixes this much faster than the wheel may be showing a slide
+_STARTING_MM = const(25000)
 _END_MM = const(500)
 _NOISE_MM = const(4000)
 _FIRST_DOUBT_MM = const(3000)
@@ -53,6 +55,8 @@ class Locator:
         "owed_mm",
         "sure_mm_s",
         "last_heading",
+        "has_halted",
+        "since_halt_mm",
         "pulled_mm",
         "ahead_mm",
         "is_doubted",
@@ -74,6 +78,8 @@ class Locator:
         self.may_turn = 0  # fixes have seen it stand, and not yet which way it left
         self.is_pushed = 0  # the cab trails
         self.last_heading = 0  # as last seen, however briefly
+        self.since_halt_mm = 0
+        self.has_halted = 0  # since the first heading; until then, a change of it is only a correction
         self.last_mm_s = self.gap_ms = 0  # the last speed, and for how long there has been none
         self.sure_mm_s = self.unseen_ms = 0  # the speed as last measured, and its age
         self.owed_mm = 0  # of the distance run in a gap, still to be made up
@@ -88,6 +94,8 @@ class Locator:
 
     def update(self, frame: Words, speed: Speed, elapsed_ms: int, run_mm: int, direction: int) -> None:
         speed_mm_s = speed.speed_mm_s
+        self.has_halted |= self.last_heading != 0 and speed_mm_s < TURNING_MM_S
+        self.since_halt_mm = 0 if speed_mm_s < TURNING_MM_S else min(self.since_halt_mm + run_mm, _LONGEST_MM)
         self._follow_direction(direction, frame[REVERSER], speed_mm_s)
         self._carry(self._bridged_mm(speed, elapsed_ms, run_mm), speed.is_sized())
         if speed_mm_s != UNKNOWN:
@@ -130,7 +138,9 @@ class Locator:
         self.compass.forget()
 
     def _follow_direction(self, direction: int, reverser: int, speed_mm_s: int) -> None:
-        if direction * self.direction < 0 and self.heading != UNKNOWN and speed_mm_s < _REVERSING_MM_S:
+        # The IMU may change its mind on the move, but a vehicle turns round only at a halt.
+        can_turn = speed_mm_s < _REVERSING_MM_S and (abs(reverser) == 1 or self.since_halt_mm < _STARTING_MM)
+        if direction * self.direction < 0 and self.heading != UNKNOWN and can_turn:
             self._head(-self.heading)
             self.compass.forget()
         self.direction = direction or self.direction
@@ -139,7 +149,7 @@ class Locator:
 
     def _head(self, heading: int) -> None:
         """A unit stays in its cab, so each reversal puts the cab at the other end of the train."""
-        if heading == -self.last_heading:
+        if heading == -self.last_heading and self.has_halted:
             self.is_pushed ^= self._is_aboard
         self.heading = self.last_heading = heading
         self.pulled_mm = self.ahead_mm = 0
@@ -152,7 +162,7 @@ class Locator:
             off_mm_s = _UNSEEN_MM_S2 * self.unseen_ms // 1000 + max(speed_mm_s - self.sure_mm_s, 0)
         else:
             self.sure_mm_s, self.unseen_ms = speed_mm_s, speed.measured_age_ms
-            off_mm_s = speed.lone_wheel.hidden_mm_s
+            off_mm_s = max(speed.lone_wheel.hidden_mm_s, speed.fix.speed_mm_s - speed_mm_s - _APART_MM_S)
         if off_mm_s:
             self.astray_mm = min(self.astray_mm + off_mm_s * elapsed_ms // 1000, _LONGEST_MM)
             self._doubt(off_mm_s * 256 // RELIABILITY * elapsed_ms)

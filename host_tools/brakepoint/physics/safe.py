@@ -36,8 +36,9 @@ def safe_distance_m(
         )
         beyond_permil = max(0.0, steepest_permil + track.terms[-1][0]) + steeper_permil
         scatter = Scatter(declared.reaction_s + later_s, 1 - weaker, -steeper_permil, -beyond_permil)
+        further = track.at(track.start_m + further_m)
         motion = run_down(
-            train, mode, track, speed_ms + faster_ms, end_speed_ms, math.inf, scatter, _TOLERANCE_MS
+            train, mode, further, speed_ms + faster_ms, end_speed_ms, math.inf, scatter, _TOLERANCE_MS
         )
         return motion.distance_m + further_m if motion.status == "reached" else math.inf
 

@@ -18,6 +18,7 @@ from .stopping import Flags
 _HANDLE_S = 2.0
 _HANDLE_STEP = 0.05  # a smaller movement is no change
 _STANDING_MS = 1.0  # from which any vehicle may stop between two looks at its speed
+_STOPPABLE_MS = 1.5  # from which it may stop within a coarse wheel's next two pulses
 _GENTLE_MS = 1.0  # a step of speed that braking or power could make between two looks
 _FIX_S = 2.0  # until a fix that shows something has surely arrived
 _HIDDEN_M = 5.0  # within the scatter of fixes
@@ -99,7 +100,7 @@ def _dead_at_a_stand(facts: Facts) -> Flags:
             leaves = start + int(np.argmax(is_moving[start:]))
             slides = _onsets(facts, "slide") if kind == "wheel_dead" else []
             grip = min((1 - size for begin, until, size in slides if begin <= start < until), default=1.0)
-            seems_to_stand = grip * facts.speed_ms[start] <= _STANDING_MS or facts.time_s[start] < 1
+            seems_to_stand = grip * facts.speed_ms[start] <= _STOPPABLE_MS or facts.time_s[start] < 1
             if seems_to_stand and not has_other[min(leaves, end - 1)]:
                 is_later = np.arange(facts.cycles) >= min(leaves, end)
                 found |= _until(facts, start, is_later & (facts.has_fixes | has_other))
@@ -193,7 +194,7 @@ EXCUSES = {
         _power_unmeasured,
     ),
     "dead_at_a_stand": Excuse(
-        "The only source of speed died or froze while it read under 1 m/s, and no sound fix has come since.",
+        "The only source of speed died or froze while it read under 1.5 m/s, and no sound fix has come since.",
         DANGERS,
         _dead_at_a_stand,
     ),

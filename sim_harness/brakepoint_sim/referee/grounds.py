@@ -9,7 +9,7 @@ from typing import Any
 
 from brakepoint.line import Line, Row
 from brakepoint.physics.train import Train
-from brakepoint.units import KMH
+from brakepoint.units import KMH, MAX_GRADIENT_PERMIL
 from brakepoint.vehicle import Vehicle, builtin_names, load_vehicle, parse_vehicle
 
 UNSURVEYED_PERMIL = 20.0  # a doubt from which the filed gradient says nothing
@@ -50,7 +50,8 @@ def vehicles() -> list[Vehicle]:
 def gradient_bounds_permil(row: Row, vehicle: Vehicle) -> tuple[float, float]:
     """A doubtful row falls, either way, by at most the vehicle's steepest descent more than is filed."""
     filed_permil, steepest_permil = row.gradient_permil, vehicle.steepest_descent_permil
-    return min(filed_permil, 0) - steepest_permil, max(filed_permil, 0) + steepest_permil
+    low, high = min(filed_permil, 0) - steepest_permil, max(filed_permil, 0) + steepest_permil
+    return max(low, -MAX_GRADIENT_PERMIL), min(high, MAX_GRADIENT_PERMIL)
 
 
 def rough_stop(train: Train, speed_ms: float, gradient_permil: float = 0.0) -> tuple[float, float]:
