@@ -150,7 +150,7 @@ class Core:
         if other_ppm != UNKNOWN:
             predictor.tilt_ppm = min(other_ppm - line_ppm, 0)
             steeper_ppm = -predictor.tilt_ppm - predictor.constants[tables.STEEPEST_DESCENT_PPM]
-            self._descent_ppm += max(steeper_ppm, 0)
+            self._descent_ppm = max(steeper_ppm, 0)
         return other_ppm
 
     def _watch_brake(self, frame: Words, elapsed_ms: int, has_tables: bool) -> int:
@@ -184,21 +184,17 @@ class Core:
         return faults
 
     def _safe_mm(self, frame: Words, elapsed_ms: int) -> int:
+        """The worse of the two ways that the train may go. Ahead is last: the targets need its margin."""
+        self.effort.weigh(frame, elapsed_ms, self._descent_ppm)
+        behind_mm = self._one_way_mm(self._descent_ppm + self._behind_ppm) if self._behind_ppm else 0
+        ahead_mm = self._ahead_mm = self._one_way_mm(self._descent_ppm)
+        least_mm = min(behind_mm, ahead_mm)
+        return least_mm if least_mm < 0 else max(behind_mm, ahead_mm)
+
+    def _one_way_mm(self, descent_ppm: int) -> int:
         speed, effort, margin = self.speed, self.effort, self.margin
         position_sd_mm = self.locator.doubt_um // 1000 if self.output[frames.HEADING] != UNKNOWN else -1
         is_sliding = speed.faults & frames.WHEEL_SLIDE
-        effort.weigh(frame, elapsed_ms, self._descent_ppm)
-        safe_mm = 0
-        for way in range(0 if self._behind_ppm else 1, 2):  # behind, then ahead, which the targets are
-            descent_ppm = self._descent_ppm + (0 if way else self._behind_ppm)
-            margin.widen(speed.doubt_mm_s, self._gradient_sd_ppm, position_sd_mm, is_sliding, descent_ppm)
-            self._ahead_mm = margin.distance_mm(
-                self.predictor.service,
-                effort.most_mm_s,
-                0,
-                effort.most_push_mm_s2,
-                self.output[frames.SERVICE_MM],
-            )
-            is_none = min(safe_mm, self._ahead_mm) < 0
-            safe_mm = min(safe_mm, self._ahead_mm) if is_none else max(safe_mm, self._ahead_mm)
-        return safe_mm
+        margin.widen(speed.doubt_mm_s, self._gradient_sd_ppm, position_sd_mm, is_sliding, descent_ppm)
+        service, service_mm = self.predictor.service, self.output[frames.SERVICE_MM]
+        return margin.distance_mm(service, effort.most_mm_s, 0, effort.most_push_mm_s2, service_mm)

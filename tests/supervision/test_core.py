@@ -94,6 +94,9 @@ class Bench:
     def __getitem__(self, name):
         return self.output[getattr(frames, name)]
 
+    def descents_ppm(self):
+        return [each.args[-1] for each in self.core.margin.widen.call_args_list]
+
     def widening(self):
         names = ("speed_sd", "gradient_sd", "position_sd", "is_sliding", "descent")
         assert all(type(value) is int for value in self.core.margin.widen.call_args.args)
@@ -228,11 +231,34 @@ def test_a_descent_beyond_the_range_is_not_taken_for_a_gentle_one(
     assert bench.widening()["descent"] == descent_ppm
 
 
-@pytest.mark.parametrize(("place_mm", "descent_ppm"), [(CLIMB, 40000), (DESCENT, 0)])
-def test_a_possible_turn_never_makes_a_descent_a_climb(place_mm, descent_ppm):
+@pytest.mark.parametrize(("place_mm", "descents_ppm"), [(CLIMB, [40000, 0]), (DESCENT, [0])])
+def test_the_way_back_is_marched_first_and_only_where_it_is_downhill(place_mm, descents_ppm):
     bench = Bench(place_mm)
     bench.parts.locator.may_have_turned.return_value = True
-    assert bench.step().widening()["descent"] == descent_ppm
+    assert bench.step().descents_ppm() == descents_ppm
+
+
+@pytest.mark.parametrize(
+    ("behind_mm", "ahead_mm", "safe_mm"),
+    [(900, 500, 900), (0, 500, 500), (NEVER, 500, NEVER), (900, NEVER, NEVER), (UNKNOWN, 500, UNKNOWN)],
+)
+def test_the_worse_way_is_shown_and_the_targets_are_held_to_the_way_ahead(behind_mm, ahead_mm, safe_mm):
+    bench = Bench(CLIMB)
+    bench.parts.locator.may_have_turned.return_value = True
+    bench.core.margin.distance_mm.side_effect = [behind_mm, ahead_mm]
+    assert bench.step()["SAFE_MM"] == safe_mm
+    assert bench.parts.adviser.look_ahead.call_args.args[1] == ahead_mm
+
+
+def test_a_vehicle_at_rest_needs_no_distance():
+    assert Bench(LEVEL, speed_mm_s=0).step()["SAFE_MM"] == 0
+
+
+def test_a_head_that_is_past_the_lines_end_is_marched_from_there():
+    bench = Bench(LINE_MM + 5000)
+    bench.core.predictor.on_line = on_line = Mock(wraps=bench.core.predictor.on_line)
+    bench.step()
+    on_line.assert_called_once_with(LINE_MM + 5000, 1)
 
 
 def test_a_possible_turn_adds_to_a_descent_that_the_line_does_not_know():
@@ -240,7 +266,8 @@ def test_a_possible_turn_adds_to_a_descent_that_the_line_does_not_know():
     on_line = bench.core.predictor.on_line
     bench.core.predictor.on_line = lambda *place: on_line(*place) + 10000  # the tail is still on a climb
     bench.parts.locator.may_have_turned.return_value = True
-    assert bench.step(GIVEN_GRADIENT_PPM=-30000).widening()["descent"] == 20000 + 40000 - STEEPEST_PPM
+    steeper_ppm = 10000 + 30000 - STEEPEST_PPM
+    assert bench.step(GIVEN_GRADIENT_PPM=-30000).descents_ppm() == [20000 + steeper_ppm, steeper_ppm]
 
 
 def test_a_climb_that_the_line_does_not_know_earns_nothing():
@@ -394,7 +421,7 @@ def test_each_part_has_its_turn_after_those_that_it_reads():
         call.effort.follow(frame, 100),
         call.effort.weigh(frame, 100, 0),
         call.safe_below.update(bench["SAFE_MM"], 20000),
-        call.adviser.look_ahead(output, parts.locator, False, 0, 100, 2000),
+        call.adviser.look_ahead(output, bench["SAFE_MM"], parts.locator, False, 0, 100, 2000),
         call.alarms.update(output, 100),
         call.adviser.advise(output, 100),
     ]

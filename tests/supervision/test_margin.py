@@ -65,9 +65,9 @@ class Predictor:
         assert type(distance_mm) is int
         return distance_mm > self.line_end_mm
 
-    def distance_mm(self, table, speed_mm_s, end_speed_mm_s):
+    def distance_mm(self, table, speed_mm_s, end_speed_mm_s, later_mm=0):
         assert table == TABLE
-        self.marches.append({"speed_mm_s": speed_mm_s, "end_mm_s": end_speed_mm_s, **self.setting()})
+        self.marches.append({"start": (speed_mm_s, later_mm), "end_mm_s": end_speed_mm_s, **self.setting()})
         return self.answers.pop(0)
 
     def setting(self):
@@ -334,15 +334,14 @@ UNCERTAIN = {"BRAKE_SD_PERMIL": 50, "SPEED_SD_MM_S": 500, "POSITION_SD_MM": 5000
 def assert_leans(march, over, end=0, push=0, **keys):
     point = lean(over=over, end=end, push=push, REACTION_MS=1500, **keys)
     setting = {name: getattr(point, name) for name in Predictor().setting()}
-    assert march == {"speed_mm_s": 20000 + point.faster_mm_s, "end_mm_s": end, **setting}
-    return point
+    assert march == {"start": (20000 + point.faster_mm_s, point.further_mm), "end_mm_s": end, **setting}
 
 
 def test_a_march_with_the_reaction_alone_finds_the_design_point_and_a_second_the_distance():
     keys = {"push": 300, "widen": {"descent_ppm": 25000}, "STEEPEST_DESCENT_PPM": 30000, **UNCERTAIN}
     found_mm, (first, second) = safe([250_000, 240_000], **keys)
     assert first == {
-        "speed_mm_s": 20000,
+        "start": (20000, 0),
         "end_mm_s": 0,
         "weakening": 0,
         "descent_ppm": 25000,
@@ -352,7 +351,8 @@ def test_a_march_with_the_reaction_alone_finds_the_design_point_and_a_second_the
         "headroom_mm_s": 20000,
         "is_distrusted": True,
     }
-    assert found_mm == 240_000 + assert_leans(second, 250_000, **keys).further_mm
+    assert_leans(second, 250_000, **keys)
+    assert found_mm == 240_000
 
 
 @pytest.mark.parametrize(
@@ -381,16 +381,16 @@ def test_the_nominal_distance_saves_the_first_march_where_it_is_near_enough(nomi
         ([UNKNOWN], 5000, UNKNOWN),
         ([9000, NEVER], 0, NEVER),
         ([9000, UNKNOWN], 0, UNKNOWN),
-        ([0, 0], 0, 716),
+        ([0, 700], 0, 700),
         ([9000, NEVER], 5000, NEVER),
         ([9000, 20000, NEVER], 5000, NEVER),
-        ([9000, 20000, 30000], 5000, 30716),
-        ([9000, 20000, 15000], 5000, 20716),
-        ([90000, 20000, 0], 5000, 20716),
+        ([9000, 20000, 30000], 5000, 30000),
+        ([9000, 20000, 15000], 5000, 20000),
+        ([90000, 20000, 0], 5000, 20000),
     ],
 )
 def test_a_lower_speed_takes_the_longer_of_two_design_points_and_a_runaway_wins(answers, end, expected_mm):
-    assert safe(answers, end=end, POSITION_SD_MM=256)[0] == expected_mm
+    assert safe(answers, end=end)[0] == expected_mm
 
 
 def test_the_second_design_point_is_that_of_the_first_ones_distance():

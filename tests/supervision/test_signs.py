@@ -114,6 +114,7 @@ def test_the_first_releases_targets_gain_their_kinds_and_the_lines_end(before_en
     assert listed(at(signs, 0)) == expected
     assert listed(at(signs, 0, heading=-1)) == [END]
     assert listed(at(signs, 0)) == expected
+    assert at(signs, LINE_MM + 1).room_mm() == FAR_MM
 
 
 def test_the_targets_take_no_more_memory_than_the_longer_list_and_a_lines_end():
@@ -257,6 +258,23 @@ def test_a_second_stop_takes_a_halt_that_is_nearer_to_it_than_to_the_last(crept_
     signs = halt(at(signs_of(station(KM), station(KM + 40000), END), 0), KM)
     assert halt(halt(signs, KM), KM + crept_mm).served == served
     assert signs.stop == (1 if served == 0 else 3)
+
+
+@pytest.mark.parametrize(
+    ("later", "place_mm", "room_mm"),
+    [
+        ([], 0, KM + 60000),
+        ([station(KM + 10000, 5000)], 0, KM + 15000),
+        ([station(KM + 10000, 70000)], 0, KM + 60000),
+        ([limit(KM + 5000), request(KM + 6000), station(KM + 59000, 0)], 0, KM + 59000),
+        ([station(KM + 10000, 30000), station(KM + 20000, 5000)], 0, KM + 25000),
+        ([station(KM + 10000, 5000)], KM + 15000, 0),
+        ([station(KM + 10000, 5000)], KM + 15001, 44999),
+        ([], 2 * KM, FAR_MM),
+    ],
+)
+def test_the_room_for_a_halt_is_the_least_that_a_station_still_ahead_allows(later, place_mm, room_mm):
+    assert at(at(signs_of(station(KM), *later, END), 0), place_mm).room_mm() == room_mm
 
 
 def test_a_stop_that_was_served_is_not_served_again():

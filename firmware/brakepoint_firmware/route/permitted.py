@@ -47,7 +47,7 @@ class Permitted:
         return min(self.speed_mm_s, signs.limit_mm_s)
 
     def _carried(self, speed_mm_s: int, run_mm: int) -> int:
-        if speed_mm_s <= 0:
+        if speed_mm_s == UNKNOWN:
             return speed_mm_s
         return max(
             speed_mm_s - self.falling_mm_s2 * min(run_mm, 100000) // self._stiffness_mm_s(speed_mm_s), 0
@@ -63,7 +63,7 @@ class Permitted:
         signs, approach = self._signs, self._approach
         top_mm_s = signs.limit_mm_s + _HEADROOM_MM_S
         if self.trial_mm_s == UNKNOWN:
-            is_bound = self.binding == halt or signs.first <= self.binding < halt
+            is_bound = min(signs.first, halt) <= self.binding <= halt
             warm_mm_s = self.speed_mm_s + (self.speed_mm_s >> 4) + 3 * _RISE_MM_S
             self.trial_mm_s = min(warm_mm_s, top_mm_s) if is_bound else top_mm_s
             self.target, self.binding = 0, -1
@@ -100,7 +100,7 @@ class Permitted:
         self.trial_mm_s = max(
             trial_mm_s - step_mm_s - step_mm_s * (step_mm_s >> 4) // (trial_mm_s // 8 + 1) - _BELOW_MM_S, 0
         )
-        if trial_mm_s > self.speed_mm_s >= 0:
+        if trial_mm_s > self.speed_mm_s:
             # Before a ramp the arrival leaps, and so would the step. What held before is tried first.
             self.trial_mm_s = max(self.trial_mm_s, self.speed_mm_s - _BELOW_MM_S)
         self.speed_mm_s = min(self.speed_mm_s, self.trial_mm_s)
