@@ -11,6 +11,8 @@ from .ride import CYCLE_S
 
 _BANDS = 6
 _USUAL_HANDLE = 0.6
+_TREND_CYCLES = 20
+_LEAST_SHARE = 0.4  # of the permitted speed, below which no trend is carried on
 
 
 @dataclass(frozen=True)
@@ -107,3 +109,27 @@ class PlainStop:
             - slowed_ms
             - self.gain_ms
         )
+
+
+class PermittedTrend:
+    """How the permitted speed on the screen has been falling with the distance run."""
+
+    def __init__(self) -> None:
+        self._seen: deque[tuple[float, float]] = deque(maxlen=_TREND_CYCLES)
+        self._speed_ms = self._falling_per_s = 0.0
+
+    def forget(self) -> None:
+        self._seen.clear()
+
+    def note(self, travelled_m: float, permitted_ms: float, full_ms2: float) -> None:
+        """A fall that is steeper than the full brake's is a step, and no trend."""
+        self._seen.append((travelled_m, permitted_ms))
+        from_m, from_ms = self._seen[0]
+        falling_per_s = max(from_ms - permitted_ms, 0.0) / max(travelled_m - from_m, 1.0)
+        self._speed_ms, self._falling_per_s = (
+            permitted_ms,
+            min(falling_per_s, full_ms2 / max(permitted_ms, 1.0)),
+        )
+
+    def after_ms(self, ahead_m: float) -> float:
+        return max(self._speed_ms - self._falling_per_s * ahead_m, _LEAST_SHARE * self._speed_ms)

@@ -3,12 +3,12 @@
 import math
 from collections import deque
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 from brakepoint.journey.coasting_plan import UNDER_LIMIT_MS
 from brakepoint_firmware import frames
 
-from .advice_braking import BrakeSense, Outlook, PlainStop
+from .advice_braking import BrakeSense, Outlook, PermittedTrend, PlainStop
 from .plant import Plant
 from .ride import CYCLE_S
 
@@ -20,8 +20,10 @@ _RESPONSE_S = 1.0  # over which an error of speed is made good
 _IN_HAND_S = 2.0  # of running, kept between the safe distance and a limit or a boundary
 _LEAST_MARGIN = 1.15  # of a safe distance over a plain stop
 _HALT_MS = 0.8  # where no more than this is allowed, the driver halts; with a quick brake, at twice it
-_UNPLACED_MS = 3.0
-_TREND_CYCLES = 30
+UNPLACED_MS = 2.0  # no power above this while the screen shows no permitted speed
+_UNDER_PERMITTED_MS = 0.6
+_LEAST_STEP_MS = 1.5  # below the ceiling, before power that is off is opened again
+_GENTLE_S = 6.0  # over which the power closes on the permitted speed
 _SLOW_BRAKE_S = 5.0
 _LATEST_HANDLE = 0.9  # a station is braked for, advice or none, once it would take this much
 
@@ -32,8 +34,6 @@ class _Target:
     speed_ms: float
     is_guarded: bool  # by the safe distance, as a limit or a boundary is and a station is not
     margin: float = _LEAST_MARGIN
-    # The permitted speed while it was shown and below the limit, at each distance run.
-    permitted: deque[tuple[float, float]] = field(default_factory=lambda: deque(maxlen=_TREND_CYCLES))
 
 
 class AdviceDriver:
@@ -49,13 +49,14 @@ class AdviceDriver:
         self._is_coasting = self._is_halting = False
         self._traction = 0.0
         self._reads_high = 1.0  # the speed on the screen, over the true one
-        self._unplaced_ms = _UNPLACED_MS  # the speed to keep while the screen shows no place
+        self._unplaced_ms = 0.0  # the speed not to pass while the screen shows no place
+        self._trend = PermittedTrend()
 
     def handles(self, plant: Plant, output: Sequence[int]) -> tuple[float, float]:
         if self._brake is None:
             self._brake = BrakeSense(plant)
             self._leave_s = 0.0 if plant.speed_ms else FIRST_DWELL_S
-            self._unplaced_ms = plant.speed_ms or _UNPLACED_MS
+            self._unplaced_ms = plant.speed_ms
         self._seen.append(output[frames.ADVICE])
         self._seen.popleft()
         if plant.speed_ms > 3 and output[frames.SPEED_MM_S] > 0 and abs(plant.acceleration_ms2) < 0.5:
@@ -84,14 +85,15 @@ class AdviceDriver:
         halt_ms = _HALT_MS if brake.lag_s > _SLOW_BRAKE_S else 2 * _HALT_MS
         halt_ms = min([halt_ms, *(target.speed_ms / 5 for target in guarded if target.speed_ms)])
         self._is_halting = allowed_ms < halt_ms * (2 if self._is_halting else 1)
+        ceiling_ms = self._ceiling_ms(plant, brake, outlook, output)
         slowing_ms2 = max(
             (outlook.speed_ms - cruising_ms) / (_RESPONSE_S + brake.lag_s / 2),
-            (outlook.speed_ms - allowed_ms) / _RESPONSE_S,
+            (outlook.speed_ms - min(allowed_ms, ceiling_ms)) / _RESPONSE_S,
         )
         handles = [
             (slowing_ms2 - brake.drag_ms2(outlook.speed_ms, outlook.run_m)) / brake.full_ms2(outlook.speed_ms)
         ]
-        handles += [max(0.5, brake.handle_to_stand())] if self._is_halting else []
+        handles += [max(0.5, brake.handle_to_stand())] if self._is_halting or ceiling_ms <= 0 else []
         handles += [
             brake.handle_to_halt(outlook, target.travelled_m - plant.travelled_m - _SHORT_OF_STOP_M)
             for target in self._targets
@@ -103,11 +105,22 @@ class AdviceDriver:
         wanted_ms = min([cruising_ms, *(self._allowed_ms(plant, brake, outlook, t, 1.0) for t in guarded)])
         if advice == frames.PREPARE:
             wanted_ms = min(wanted_ms, max(plant.speed_ms, 3.0))
+        if output[frames.PERMITTED_MM_S] == frames.UNKNOWN:
+            wanted_ms = min(wanted_ms, UNPLACED_MS)
+        return self._power(plant, output, wanted_ms, ceiling_ms), 0.0
+
+    def _power(self, plant: Plant, output: Sequence[int], wanted_ms: float, ceiling_ms: float) -> float:
+        """Opening the power lowers the permitted speed at once, so near that it is opened gently."""
         train, speed_ms = plant.train, plant.speed_ms
-        force_n = (
-            plant.drag_n(speed_ms, powered=True) + (wanted_ms - speed_ms) / _RESPONSE_S * train.inertia_kg
-        )
-        return min(1.0, max(0.0, force_n / max(1.0, train.traction_n(speed_ms)))), 0.0
+        full_n = max(1.0, train.traction_n(speed_ms))
+        step_ms = max(full_n / train.inertia_kg * (self._reaction_s + _RESPONSE_S), _LEAST_STEP_MS)
+        # A limit must be reached at some speed, however near it is; a boundary need not.
+        is_needed = speed_ms < UNPLACED_MS and output[frames.TARGET_KIND] != frames.BOUNDARY
+        if not self._traction and not is_needed and ceiling_ms < speed_ms + step_ms:
+            return 0.0
+        gaining_ms2 = min((wanted_ms - speed_ms) / _RESPONSE_S, (ceiling_ms - speed_ms) / _GENTLE_S)
+        force_n = plant.drag_n(speed_ms, powered=True) + gaining_ms2 * train.inertia_kg
+        return min(1.0, max(0.0, force_n / full_n))
 
     def _note_halt(self, plant: Plant) -> None:
         for stop in [target for target in self._targets if not target.is_guarded]:
@@ -120,13 +133,36 @@ class AdviceDriver:
         limit_mm_s = output[frames.LIMIT_MM_S]
         limit_ms = plant.train.max_speed_ms if limit_mm_s < 0 else limit_mm_s / 1000
         if output[frames.HEADING] == frames.UNKNOWN:
-            return min(limit_ms - UNDER_LIMIT_MS, self._unplaced_ms)
-        self._unplaced_ms = max(plant.speed_ms, _UNPLACED_MS)
+            return min(limit_ms - UNDER_LIMIT_MS, max(self._unplaced_ms, UNPLACED_MS))
+        self._unplaced_ms = plant.speed_ms
         return limit_ms / max(self._reads_high, 1.0) - UNDER_LIMIT_MS
+
+    def _ceiling_ms(self, plant: Plant, brake: BrakeSense, outlook: Outlook, output: Sequence[int]) -> float:
+        """A margin below where the screen's permitted speed will be once the brake has answered."""
+        permitted_ms = output[frames.PERMITTED_MM_S] / 1000
+        is_for_station = output[frames.TARGET_KIND] == frames.STATION  # which may be braked for above it
+        if is_for_station or not 0 <= permitted_ms < output[frames.LIMIT_MM_S] / 1000:
+            self._trend.forget()
+            return math.inf
+        self._trend.note(plant.travelled_m, permitted_ms, brake.full_ms2(plant.speed_ms))
+        coming_ms = self._trend.after_ms(outlook.run_m + outlook.speed_ms * (_IN_HAND_S + _RESPONSE_S))
+        ceiling_ms = coming_ms - min(_UNDER_PERMITTED_MS, coming_ms / 4)
+        limit_ms, gradient_ppm = output[frames.TARGET_SPEED_MM_S] / 1000, output[frames.GRADIENT_PPM]
+        is_limit = output[frames.TARGET_KIND] == frames.LOWER_LIMIT
+        if is_limit and gradient_ppm != frames.UNKNOWN and permitted_ms > limit_ms - _UNDER_PERMITTED_MS:
+            # It levels out at a coming limit, less what a descent before that would add.
+            distance_m = output[frames.TARGET_MM] / 1000
+            felt_ms2 = min(brake.drag_ms2(limit_ms, distance_m * share) for share in (0.5, 1.0))
+            falling_ms2 = max(0.0, -felt_ms2, -gradient_ppm / 1000 * plant.train.pull_ms2_per_permil)
+            ceiling_ms = max(ceiling_ms, limit_ms - UNDER_LIMIT_MS - 2 * falling_ms2 * self._free_s(brake))
+        return ceiling_ms / max(self._reads_high, 1.0)
+
+    def _free_s(self, brake: BrakeSense) -> float:
+        return self._reaction_s + brake.lag_s + brake.ramp_s / 2
 
     def _plain_stop(self, plant: Plant, brake: BrakeSense, target: _Target, traction: float) -> PlainStop:
         speed_ms, distance_m = plant.speed_ms, max(0.0, target.travelled_m - plant.travelled_m)
-        free_s = self._reaction_s + brake.lag_s + brake.ramp_s / 2
+        free_s = self._free_s(brake)
         gain_ms = -brake.drag_ms2(speed_ms, min(speed_ms * free_s, distance_m) / 2) * free_s
         gain_ms += (
             traction
@@ -144,16 +180,7 @@ class AdviceDriver:
         stop = self._plain_stop(plant, brake, target, traction)
         limit_ms = target.speed_ms / max(self._reads_high, 1.0) - UNDER_LIMIT_MS
         least_ms = max(limit_ms - stop.gain_ms, limit_ms / 2) if traction else limit_ms
-        allowed_ms = max(stop.speed_ms(room_m / target.margin), least_ms)
-        if len(target.permitted) < _TREND_CYCLES:
-            return allowed_ms
-        (from_m, from_ms), (to_m, to_ms) = target.permitted[0], target.permitted[-1]
-        ahead_m = plant.travelled_m - to_m + outlook.run_m + outlook.speed_ms * _IN_HAND_S
-        falling = max(from_ms - to_ms, 0.0) / max(to_m - from_m, 1.0)
-        trend_ms = to_ms - min(falling * ahead_m, 0.6 * to_ms) - UNDER_LIMIT_MS
-        # A slow brake cannot wait for the screen to show what lies beyond the limit.
-        is_heeded = brake.lag_s > _SLOW_BRAKE_S and to_ms < target.speed_ms + falling * ahead_m / 2
-        return min(allowed_ms, max(trend_ms, least_ms / 2 if is_heeded else least_ms))
+        return max(stop.speed_ms(room_m / target.margin), least_ms)
 
     def _note_target(
         self, plant: Plant, brake: BrakeSense, outlook: Outlook, output: Sequence[int], advice: int
@@ -192,11 +219,7 @@ class AdviceDriver:
     def _learn_margin(self, plant: Plant, brake: BrakeSense, target: _Target, output: Sequence[int]) -> None:
         """How much more room the unit asks for than the driver's own reckoning."""
         permitted_ms, margin = output[frames.PERMITTED_MM_S] / 1000, _LEAST_MARGIN
-        if 0 <= permitted_ms < output[frames.LIMIT_MM_S] / 1000:
-            target.permitted.append((plant.travelled_m, permitted_ms))
-        else:
-            target.permitted.clear()
-        if target.permitted and permitted_ms >= target.speed_ms:
+        if target.speed_ms <= permitted_ms < output[frames.LIMIT_MM_S] / 1000:
             asked_m = output[frames.TARGET_MM] / 1000 - _SHORT_OF_STOP_M
             margin = max(
                 margin, asked_m / self._plain_stop(plant, brake, target, 0.0).distance_m(permitted_ms)

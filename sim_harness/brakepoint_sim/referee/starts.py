@@ -1,5 +1,6 @@
 """Where a generated ride starts: some seconds before the brake is due for a target."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from random import Random
@@ -11,6 +12,7 @@ from brakepoint.line import Line
 from brakepoint.physics.train import Train
 from brakepoint.units import KMH
 
+from ..advice_driver import UNPLACED_MS
 from ..plant import Truth
 from .course import Course, Target
 from .drivers import Manner
@@ -20,6 +22,8 @@ from .stopping import Stopper
 SETTLED_S = 6.0  # by when a unit has found its place
 LONGEST_S = 130.0
 _AIMS = {"limit": 6, "station": 4, "boundary": 2, "open_end": 1, "request": 0.5}
+_FINDING_M = 15.0  # by when a unit that starts at rest has found its heading
+_STANDS = 30
 _ATTEMPTS = 200
 _ATTEMPTS_AN_AIM = 12
 
@@ -39,7 +43,14 @@ def choose_start(random: Random, train: Train, line: Line, heading: int, manner:
     course = Course(line, train, heading)
     starts = _starts(random, train, line, course, heading, manner)
     if manner == "obeys":
-        starts = _with_room(list(starts), train, line, course, heading)
+        # Where no target can be approached in quiet, a stand anywhere on the line will do.
+        stands_m = course.end_m - np.linspace(100, line.length_m - train.length_m - 5, _STANDS)
+        stands = [
+            Start(round(place_m * heading, 1), 0.0, 60.0, "")
+            for place_m in stands_m.tolist()
+            if not _is_closed(line, place_m, train.length_m, heading)
+        ]
+        starts = _with_room([*starts, *stands], train, line, course, heading)
     return next(starts, Start(line.position_m(train.length_m + 5, heading < 0), 0.0, 60.0, ""))
 
 
@@ -103,10 +114,15 @@ def _with_room(
         if (row.gradient_sd_permil or 0) > 3
     )
     stopper = Stopper(train, line, Truth(0.8, 1.0, -3.0, gradients_permil=worst_permil), heading)
-    speeds_ms = np.array([start.speed_ms for start in starts])
-    waited_m = speeds_ms * (SETTLED_S + train.modes["service"].build_up_s)
+    build_up_s = train.modes["service"].build_up_s
+    # A ride starts with its brake off, so a descent has its way until the brake has built up.
+    falls_permil = np.array([-heading * line.row_at(start.position_m).gradient_permil for start in starts])
+    gained_ms = np.maximum(falls_permil, 0) / 1000 * train.weight_n / train.inertia_kg * build_up_s
+    speeds_ms = np.maximum([start.speed_ms for start in starts], UNPLACED_MS) + gained_ms
+    waited_m = np.maximum(speeds_ms * (SETTLED_S + build_up_s), _FINDING_M)
     places_m = np.array([start.position_m * heading for start in starts]) + waited_m
     stops = stopper.stops(places_m, speeds_ms + 1, np.zeros(len(starts)))
     for start, end_m in zip(starts, places_m + stops.distance_m + 15, strict=True):
-        if end_m < _next_lower(course, start.position_m * heading, start.speed_ms).place_m:
+        # On a descent, even a limit above the present speed may be out of the brake's reach.
+        if end_m < _next_lower(course, start.position_m * heading, math.inf).place_m:
             yield start
