@@ -36,9 +36,8 @@ class Alarms:
         self._adviser = adviser
         self.signals = 0
         self.limit_mm_s = self.wanted_mm_s = 0  # under the train and ahead of it, as last known
-        self.had_speed = self.had_position = self.unfound_ms = (
-            0  # a unit that is still starting has lost nothing
-        )
+        self.had_speed = self.had_position = 0  # a unit that is still starting has lost nothing
+        self.unfound_ms = 0  # for how long it has been moving
         self.urgent_ms = self.notice_ms = 0  # for how long a held signal has been without its cause
 
     def update(self, output: Words, elapsed_ms: int) -> None:

@@ -25,7 +25,7 @@ ALL_IS_WELL = {
     "speed_mm_s": 10_000,
     "measured_mm_s": None,  # the same
     "is_moving": True,
-    "acceleration_mm_s2": 0,
+    "fix_mm_s": UNKNOWN,
     "hidden_mm_s": 0,
     "targets": 0,
     "wanted_mm_s": 0,
@@ -49,7 +49,7 @@ class Unit:
         now, output = SimpleNamespace(**ALL_IS_WELL | changes), frames.blank_output()
         self.speed.speed_mm_s = output[frames.SPEED_MM_S] = now.speed_mm_s
         self.speed.measured_mm_s, self.speed.is_moving = now.measured_mm_s or now.speed_mm_s, now.is_moving
-        self.speed.acceleration_mm_s2, self.speed.lone_wheel = now.acceleration_mm_s2, now
+        self.speed.fix, self.speed.lone_wheel = SimpleNamespace(sample_mm_s=now.fix_mm_s), now
         self.adviser.signals, self.adviser.wanted_mm_s = now.targets, now.wanted_mm_s
         self.adviser.guard.has_passed = now.has_passed
         output[frames.LIMIT_MM_S], output[frames.GRADIENT_PPM] = now.limit_mm_s, now.gradient_ppm
@@ -161,9 +161,10 @@ def test_an_overspeed_keeps_its_limit_when_the_position_is_lost():
     assert unit.step(LONG_MS, speed_mm_s=LIMIT_MM_S, limit_mm_s=UNKNOWN) == 0
 
 
-@pytest.mark.parametrize(("acceleration_mm_s2", "signal"), [(-99, OVERSPEED), (-100, 0)])
-def test_what_a_lone_wheel_may_hide_counts_once_it_has_ceased_to_slow(acceleration_mm_s2, signal):
-    assert Unit().step(speed_mm_s=19_000, hidden_mm_s=2000, acceleration_mm_s2=acceleration_mm_s2) == signal
+@pytest.mark.parametrize("doubt", [{"hidden_mm_s": 2000}, {"fix_mm_s": 21_000}])
+def test_a_source_that_may_be_faster_keeps_an_overspeed_but_begins_none(doubt):
+    assert Unit().step(speed_mm_s=19_000, **doubt) == 0
+    assert after(speed_mm_s=25_000).step(LONG_MS, speed_mm_s=19_000, **doubt) == OVERSPEED
 
 
 def test_a_standing_receivers_noise_is_no_overspeed():

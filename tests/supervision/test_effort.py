@@ -195,6 +195,13 @@ def test_the_push_falls_as_the_speed_rises_and_never_rises_as_it_falls(rising_mm
     assert gaining(rising_mm_s2, power_mw_kg=POWER_MW_KG, **given).push_mm_s2 == push_mm_s2
 
 
+@pytest.mark.parametrize(("power", "push_mm_s2"), [(1, 340), (0, 40)])
+def test_a_rise_that_the_power_handle_confirms_is_power_straight_after_braking(power, push_mm_s2):
+    train = Train(is_of_fix=False, acceleration_mm_s2=-500, drag_mm_s2=40)
+    train.cycle()
+    assert train.cycle(acceleration_mm_s2=300, power=power).push_mm_s2 == push_mm_s2
+
+
 def test_for_two_seconds_after_braking_only_the_margin_takes_a_rise_for_power():
     train = Train(is_of_fix=False, acceleration_mm_s2=-500, drag_mm_s2=40)
     assert train.cycle().held

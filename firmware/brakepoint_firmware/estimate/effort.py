@@ -49,7 +49,7 @@ class Effort:
         self.is_blind = int(speed.has_gnss > 0)  # the speed is new, and has yet to show an acceleration
         self.power_permil = self.power_ms = 0  # the power handle, and for how long it has been so
         self.brake_permil = self.brake_ms = 0  # likewise the brake handle, at least
-        self.unbraked_ms = _UNBRAKED_MS
+        self.unbraked_ms = _UNBRAKED_MS  # since braking was last seen
         # This cycle's results.
         self.is_under_way = False  # moving, or under power and about to
         self.push_mm_s2 = 0
@@ -109,35 +109,22 @@ class Effort:
         # A brake that is coming off is weaker by now than the chord shows.
         easing_mm_s2 = max(self.rising_mm_s2 - self.before_mm_s2 - _NOISE_MM_S2, 0)
         self.held = self._held(frame[BRAKE_PERMIL], -effort_mm_s2 - easing_mm_s2, brake_mm_s2)
-        if self.power_permil == 0:
-            effort_mm_s2 -= _NOISE_MM_S2
-        effort_mm_s2 = min(effort_mm_s2, MOST_PUSH_MM_S2, _MOST_POWER_MW_KG * 1000 // (speed_mm_s + 1))
-
-        # At one handle the power's push falls as the speed rises, and the chord lies behind.
         full_mm_s2 = self._full_mm_s2(speed_mm_s)
-        before_mm_s2 = self._full_mm_s2(max(self.older_mm_s + speed.measured_mm_s, 0) // 2)
-        if self.older_mm_s != UNKNOWN and before_mm_s2 > full_mm_s2:
-            effort_mm_s2 = effort_mm_s2 * full_mm_s2 // before_mm_s2
+        seen_mm_s2 = self._seen_mm_s2(effort_mm_s2, full_mm_s2)
         told_mm_s2 = full_mm_s2 * min(max(self.power_permil, 0), 1000) // 1000
         told_mm_s2 = 0 if self.power_permil == APPLIED_PERMIL else told_mm_s2
         # Just after braking, a rise of the speed is more likely its noise than power.
         self.unbraked_ms = 0 if self.held else min(self.unbraked_ms + elapsed_ms, _UNBRAKED_MS)
-        seen_mm_s2 = (
-            effort_mm_s2
-            if self.unbraked_ms == _UNBRAKED_MS or self.power_permil > 0
-            else min(effort_mm_s2, drag_mm_s2)
-        )
-        self.push_mm_s2 = max(seen_mm_s2, told_mm_s2)
-        if self.power_permil == APPLIED_PERMIL and self.power_ms < self._settling_ms():
-            told_mm_s2 = full_mm_s2
-        is_overdue = speed.fix.age_ms > _OVERDUE_MS if speed.is_of_fix else speed.is_guessed()
-        if self.power_permil and not self.brake_permil and (self.is_blind or is_overdue):
+        is_power = self.unbraked_ms == _UNBRAKED_MS or self.power_permil > 0
+        self.push_mm_s2 = max(seen_mm_s2 if is_power else min(seen_mm_s2, drag_mm_s2), told_mm_s2)
+
+        if self._may_hide_full_power():
             told_mm_s2 = full_mm_s2
         # Noise, or a wheel that begins to slide, looks like power taken off. So that counts only by degrees.
         fading_mm_s2 = (
             self.most_push_mm_s2 * _FADING_MS // (_FADING_MS + elapsed_ms) if self.power_permil else 0
         )
-        self.most_push_mm_s2 = max(effort_mm_s2 - descent_mm_s2, told_mm_s2, min(fading_mm_s2, full_mm_s2))
+        self.most_push_mm_s2 = max(seen_mm_s2 - descent_mm_s2, told_mm_s2, min(fading_mm_s2, full_mm_s2))
 
         # A fall of the speed since it was measured earns nothing: the driver may have let go.
         unseen_mm_s2 = self.most_push_mm_s2 + descent_mm_s2 - drag_mm_s2
@@ -150,6 +137,25 @@ class Effort:
         self.most_mm_s = max(
             sources_mm_s, speed.measured_mm_s + unseen_mm_s, speed.measured_mm_s, _STANDING_MM_S
         )
+
+    def _seen_mm_s2(self, effort_mm_s2: int, full_mm_s2: int) -> int:
+        """How much of an effort can be the power's push by now."""
+        speed = self._speed
+        if self.power_permil == 0:
+            effort_mm_s2 -= _NOISE_MM_S2
+        effort_mm_s2 = min(effort_mm_s2, MOST_PUSH_MM_S2, _MOST_POWER_MW_KG * 1000 // (speed.speed_mm_s + 1))
+        if self.older_mm_s == UNKNOWN:
+            return effort_mm_s2
+        # At one handle the power's push falls as the speed rises, and the chord lies behind.
+        earlier_mm_s2 = self._full_mm_s2((self.older_mm_s + speed.measured_mm_s) // 2)
+        return effort_mm_s2 * full_mm_s2 // earlier_mm_s2 if earlier_mm_s2 > full_mm_s2 else effort_mm_s2
+
+    def _may_hide_full_power(self) -> bool:
+        if self.power_permil == APPLIED_PERMIL and self.power_ms < self._settling_ms():
+            return True
+        speed = self._speed
+        is_overdue = speed.fix.age_ms > _OVERDUE_MS if speed.is_of_fix else speed.is_guessed()
+        return bool(self.power_permil and not self.brake_permil and (self.is_blind or is_overdue))
 
     def _full_mm_s2(self, speed_mm_s: int) -> int:
         declared = self._predictor.constants
