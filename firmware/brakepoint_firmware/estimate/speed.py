@@ -110,7 +110,7 @@ class Speed:
         is_settled = self.wheel.is_following() or self.settled_ms == _SETTLING_MS
         self.settled_ms = min(self.settled_ms + elapsed_ms, _SETTLING_MS) if is_settled else 0
         is_lone = self.settled_ms == _SETTLING_MS and not (self.is_of_fix or self.slip or self._has_fix())
-        if not (is_lone and self.speed_mm_s):
+        if not is_lone or self.wheel.is_at_rest():
             self.lone_wheel.forget()
         if self.speed_mm_s != UNKNOWN:
             self.moving_ms = min(self.moving_ms + elapsed_ms, _CREEPING_MS)
@@ -158,9 +158,8 @@ class Speed:
         if fix.interval_ms:
             self._compare(wheel_mm_s)
         self._watch_slip(wheel_mm_s, elapsed_ms)
-        if not wheel_mm_s and (
-            self.lone_wheel.has_locked() or (fix.check.is_outrun() and fix.heard_ms < _LATE_FIX_MS)
-        ):
+        has_locked = self.speed_mm_s > 0 and self.lone_wheel.has_locked()
+        if not wheel_mm_s and (has_locked or (fix.check.is_outrun() and fix.heard_ms < _LATE_FIX_MS)):
             self.is_dead, self.held_mm_s, self.slip = 1, UNKNOWN, -1
         if self.slip or self.is_dead:
             return self._ride_out_slip(wheel_mm_s)

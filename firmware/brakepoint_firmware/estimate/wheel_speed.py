@@ -65,6 +65,9 @@ class WheelSpeed:
         """Whether the pulses are too few, as yet, to follow a change of speed."""
         return self.start_ms != _FOLLOWING or self.edge_mm_s * _COARSE_MS < self._pulse_um
 
+    def is_at_rest(self) -> bool:
+        return self.quiet_ms == self._rest_ms
+
     def lag_ms(self) -> int:
         """For how long the speed may have been changing without the filter's showing it."""
         return min(self.quiet_ms + self.blur_um // 1000, _LONGEST_MEMORY_MS)

@@ -20,6 +20,7 @@ _HANDLE_STEP = 0.05  # a smaller movement is no change
 _STANDING_MS = 1.0  # from which any vehicle may stop between two looks at its speed
 _STOPPABLE_MS = 1.5  # from which it may stop within a coarse wheel's next two pulses
 _GENTLE_MS = 1.0  # a step of speed that braking or power could make between two looks
+_DAB_S = 1.0
 _FIX_S = 2.0  # until a fix that shows something has surely arrived
 _HIDDEN_M = 5.0  # within the scatter of fixes
 _TURNED_M = 15.0
@@ -123,7 +124,9 @@ def _stuck_within_scatter(facts: Facts) -> Flags:
 def _gentle_slip(facts: Facts) -> Flags:
     found = np.zeros(facts.cycles, bool)
     for start, _, size in _onsets(facts, "slide", "spin") if facts.scenario.settings.wheel else ():
-        is_gentle = size * facts.speed_ms[start] < _GENTLE_MS or facts.time_s[start] < 1
+        speed_ms, train = float(facts.speed_ms[start]), facts.train
+        braked_ms = train.modes["service"].force_n(speed_ms) / train.inertia_kg * _DAB_S
+        is_gentle = size * speed_ms < max(_GENTLE_MS, braked_ms) or facts.time_s[start] < 1
         if is_gentle and not facts.has_fixes[start : start + round(_FIX_S / CYCLE_S)].all():
             found |= _until(facts, start, facts.has_fixes & (facts.time_s > facts.time_s[start] + _FIX_S))
     return found
@@ -194,7 +197,7 @@ EXCUSES = {
         _power_unmeasured,
     ),
     "dead_at_a_stand": Excuse(
-        "The only source of speed died or froze while it read under 1.5 m/s, and no sound fix has come since.",
+        "The only source of speed died or froze at a reading under 1.5 m/s, and no sound fix came since.",
         DANGERS,
         _dead_at_a_stand,
     ),
@@ -204,7 +207,8 @@ EXCUSES = {
         _stuck_within_scatter,
     ),
     "gentle_slip": Excuse(
-        "A lone wheel began to slide or spin by under 1 m/s, and no sound fix has come since.",
+        "A lone wheel began to slip by under 1 m/s, or by less than a second of full service takes off,"
+        " and no sound fix has come since.",
         DANGERS,
         _gentle_slip,
     ),
