@@ -44,7 +44,15 @@ def test_a_good_brake_a_coarse_sensor_and_the_noise_hide_nothing(given, allowed_
 def test_the_whole_fall_may_be_a_slide_up_to_3_ms_beyond_what_no_brake_explains(
     fall_mm_s, elapsed_ms, hidden_mm_s
 ):
-    assert after(fall_mm_s, elapsed_ms=elapsed_ms).hidden_mm_s == hidden_mm_s
+    assert after(fall_mm_s, elapsed_ms=elapsed_ms).hidden_mm_s == hidden_mm_s + elapsed_ms // 5
+
+
+@pytest.mark.parametrize(("rising_mm_s2", "gained_mm_s"), [(-500, 0), (1000, 2000), (9000, 5000)])
+def test_a_vehicle_that_was_gaining_speed_may_go_on_gaining(rising_mm_s2, gained_mm_s):
+    wheel = LoneWheel()
+    wheel.follow(SPEED_MM_S, 0, rising_mm_s2, 100, 0)
+    wheel.follow(SPEED_MM_S - 4000, 0, 0, 2000, 0)
+    assert wheel.hidden_mm_s == 4300 + gained_mm_s
 
 
 @pytest.mark.parametrize(

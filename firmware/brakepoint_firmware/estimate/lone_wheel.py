@@ -5,6 +5,8 @@ either. Until a fix tells which, the margins take it to be sliding.
 """
 
 from ..compat import const
+from ..fixed import clamp
+from ..kernel import MOST_PUSH_MM_S2
 
 _NOISE_MM_S = const(300)
 _MOST_UNSEEN_MM_S = const(3000)
@@ -47,6 +49,8 @@ class LoneWheel:
             self.hidden_mm_s = max(self.hidden_mm_s, hidden_mm_s)
         if self.hidden_mm_s:
             self.hidden_ms += elapsed_ms
+            # The power may still be on.
+            self.hidden_mm_s += clamp(self.from_mm_s2, 0, MOST_PUSH_MM_S2) * elapsed_ms // 1000
         elif not gap_mm_s:
             self.from_mm_s, self.from_mm_s2 = speed_mm_s, rising_mm_s2
         if self.hidden_ms > _LONGEST_MS and gap_mm_s <= _NOISE_MM_S:

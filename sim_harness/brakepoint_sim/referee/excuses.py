@@ -127,7 +127,10 @@ def _gentle_slip(facts: Facts) -> Flags:
         speed_ms, train = float(facts.speed_ms[start]), facts.train
         braked_ms = train.modes["service"].force_n(speed_ms) / train.inertia_kg * _DAB_S
         is_gentle = size * speed_ms < max(_GENTLE_MS, braked_ms) or facts.time_s[start] < 1
-        if is_gentle and not facts.has_fixes[start : start + round(_FIX_S / CYCLE_S)].all():
+        is_alone = (
+            facts.time_s[start] < 1 or not facts.has_fixes[start : start + round(_FIX_S / CYCLE_S)].all()
+        )
+        if is_gentle and is_alone:
             found |= _until(facts, start, facts.has_fixes & (facts.time_s > facts.time_s[start] + _FIX_S))
     return found
 
