@@ -182,3 +182,13 @@ def test_an_unsurveyed_line_takes_a_felt_descent_and_no_felt_climb():
         rig.frame[frames.GIVEN_GRADIENT_PPM] = 1000 * given_permil
         assert rig.run(0.1, speed_ms=10).shown(SERVICE_MM) == pytest.approx(50 / net_ms2, rel=0.005)
         assert rig.shown(SAFE_MM) > 15 + 50 / min(net_ms2, 0.5 - G * 0.025)
+
+
+def test_a_dead_wheel_and_a_dead_speed_are_no_stand_while_the_positions_move():
+    rig = Rig(pulse_m=0.15, gnss=True)
+    rig.has_place, rig.fix_every = True, 2
+    rig.run(5).grip = 0.0
+    for _ in range(50):
+        rig.fix_error_ms = -rig.speed_ms - 0.1 + 1e-9
+        rig.run(0.1, 1.0)
+    assert {"no_speed", "no_wheel"} <= rig.faults
