@@ -1,15 +1,26 @@
 import json
 from dataclasses import dataclass
+from functools import cache
 
 import pytest
 from hypothesis import HealthCheck, settings
 
+from brakepoint import compiling
 from brakepoint_cli.main import main
 
 settings.register_profile(
     "seeded", derandomize=True, database=None, deadline=None, suppress_health_check=list(HealthCheck)
 )
 settings.load_profile("seeded")
+
+
+@pytest.fixture(autouse=True, scope="session")
+def _rewrite_each_build_once():
+    """It takes seconds, and many commands begin with it."""
+    rewritten = cache(compiling.rewritten_firmware)
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(compiling, "rewritten_firmware", lambda *build: dict(rewritten(*build)))
+        yield
 
 
 def pytest_addoption(parser):

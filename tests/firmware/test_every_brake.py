@@ -1,7 +1,7 @@
 """The firmware against the model for each kind of brake, load and rail condition."""
 
 import pytest
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 from brakepoint.physics.rail import RAILS
@@ -39,6 +39,7 @@ def test_firmware_agrees_with_the_model(kind):
 
     @settings(max_examples=30)
     @given(st.sampled_from(vehicle.load_names), st.sampled_from(RAILS), between(0, 160), between(-60, 40))
+    @example("default", "leaves", 60.0, -7.0)  # it gains speed over a step while the brake builds up
     def check(load, rail, speed_kmh, gradient_permil):
         question = Question(speed_kmh, gradient_permil=gradient_permil)
         assert_agrees(target, Train(vehicle, load, rail), question)

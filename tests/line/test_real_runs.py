@@ -13,9 +13,12 @@ from support import DATA, needs_data
 pytestmark = needs_data
 
 
-def test_a_run_left_out_of_the_survey_is_found_on_the_line():
+def test_a_run_left_out_of_the_survey_is_found_on_the_line(write):
+    """Its first third; `benchmarks/advice.py` replays all seven whole."""
+    rows = (DATA / "runs/flirt/run-13.csv").read_text().splitlines()
+    run = read_run(write("run.csv", "\n".join(rows[: len(rows) // 3])))
     others = [read_run(DATA / f"runs/flirt/run-{number}.csv") for number in ("11", "17")]
-    ride = replay(read_run(DATA / "runs/flirt/run-13.csv"), load_vehicle("regional"), survey(others).line)
+    ride = replay(run, load_vehicle("regional"), survey(others).line)
     assert np.isfinite(ride.position_m()[ride.outputs[:, frames.SPEED_MM_S] > 500]).mean() >= 0.98
     assert "cannot_stop" not in ride.advice_counts()
 

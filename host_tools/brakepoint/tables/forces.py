@@ -105,7 +105,8 @@ def _fine_speeds(
 ) -> Floats:
     """A grid on which the law is close to straight, drawn tight around its steps."""
     grid = {top_ms * (step / 240) ** 1.5 for step in range(241)}
-    grid |= {corner for corner in corners_ms if 0 < corner < top_ms}
+    # Both sides of each corner: adhesion may hide a step from the full brake, but not from its build-up.
+    grid |= {corner + side for corner in corners_ms for side in (0, _FINEST_MS) if 0 < corner < top_ms - side}
     pending = sorted(grid, reverse=True)
     speeds_ms = [pending.pop()]
     last_ms2 = lowest_ms2 = law(0.0)
