@@ -136,7 +136,7 @@ class Speed:
         """What the sensor's grain may hide: a first pulse from rest, or a counter's odd one."""
         if self.is_of_fix:
             return 0
-        return self.wheel.step_um // 800 if self.speed_mm_s else self.wheel.starting_mm_s
+        return self.wheel.step_um // 600 if self.speed_mm_s else self.wheel.starting_mm_s
 
     def _sample_fix(self) -> None:
         fix = self.fix
