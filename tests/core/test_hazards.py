@@ -71,6 +71,28 @@ def test_a_wheel_that_was_below_the_fixes_is_not_believed_when_they_end():
     assert is_never_low(rig.run(60), 20)
 
 
+def test_a_dead_wheel_is_no_stand_when_the_fixes_end_just_after_a_start():
+    rig = Rig(pulse_m=0.15, gnss=True).run(5)
+    rig.grip = 0.0
+    rig.run(1.2, 1.2).has_fix = False
+    assert "no_speed" in rig.run(10, 1.0).faults
+    rig.grip = 1.0
+    assert rig.run(5).shown(frames.SPEED_MM_S) == pytest.approx(rig.speed_ms, abs=0.1)
+
+
+def test_a_slide_that_begins_while_the_last_fix_still_stands_is_not_believed():
+    rig = Rig(pulse_m=0.15, gnss=True).run(30, speed_ms=20)
+    rig.has_fix = False
+    rig.run(1.4)
+    for step in range(1, 11):
+        rig.grip = 1 - 0.008 * step
+        rig.run(0.1)
+    rig.run(0.7)
+    lone = Rig(pulse_m=0.15, gnss=True).run(30, speed_ms=20 * rig.grip)
+    lone.has_fix = False
+    assert rig.run(2).shown(frames.SAFE_MM) > 1.1 * lone.run(5.1).shown(frames.SAFE_MM)
+
+
 def test_a_wheel_that_spins_and_then_dies_is_no_standing_vehicle():
     rig = Rig(pulse_m=0.15).run(30, speed_ms=20)
     rig.grip = 1.4

@@ -9,11 +9,11 @@ from ..compat import Words, const
 from ..frames import APPLIED_PERMIL, BRAKE_PERMIL, TRACTION_PERMIL, UNKNOWN
 from ..kernel import MOST_HELD, MOST_PUSH_MM_S2
 from ..predictor import PPM_A_MM_S2, Predictor
+from .fix_speed import OVERDUE_MS
 from .speed import Speed
 
 _CHORD_MS = const(800)  # an acceleration is taken over one to two of these
 _SHOWS_MS = const(2500)  # by when a change of handle shows in the acceleration
-_OVERDUE_MS = const(1250)  # an older fix may hide full power for longer than a change of handle is allowed
 _NOISE_MM_S2 = const(80)  # less than this is no braking, nor power that a contact has missed
 _MOST_POWER_MW_KG = const(25000)  # a steeper rise is noise
 _FADING_MS = const(2000)
@@ -154,7 +154,7 @@ class Effort:
         if self.power_permil == APPLIED_PERMIL and self.power_ms < self._settling_ms():
             return True
         speed = self._speed
-        is_overdue = speed.fix.age_ms > _OVERDUE_MS if speed.is_of_fix else speed.is_guessed()
+        is_overdue = speed.fix.age_ms > OVERDUE_MS if speed.is_of_fix else speed.is_guessed()
         return bool(self.power_permil and not self.brake_permil and (self.is_blind or is_overdue))
 
     def _full_mm_s2(self, speed_mm_s: int) -> int:

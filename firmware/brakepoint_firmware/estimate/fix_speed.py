@@ -5,6 +5,7 @@ from ..frames import FIX_AGE_MS, FIX_COUNT, FIX_SPEED_MM_S, UNKNOWN
 from .fix_check import FixCheck
 
 STALE_MS = const(3000)
+OVERDUE_MS = const(1250)  # an older fix may hide a slide, or full power for longer than a handle is allowed
 FASTEST_MM_S = const(200000)  # a fix beyond this is noise, and would leave the small ints
 _CARRY_MS = const(1800)  # how far a fix is carried forward on its trend
 _TREND_MS = const(1000)

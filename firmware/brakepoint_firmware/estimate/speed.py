@@ -4,13 +4,14 @@ from .. import setup as fitted
 from ..compat import Words, const
 from ..fixed import clamp
 from ..frames import NO_GNSS, NO_WHEEL, UNKNOWN, WHEEL_SLIDE, WHEEL_SPIN
-from .fix_speed import STANDING_NOISE_MM_S, FixSpeed
+from .fix_speed import OVERDUE_MS, STANDING_NOISE_MM_S, FixSpeed
 from .lone_wheel import LoneWheel
 from .wheel_speed import WheelSpeed
 
 _LATE_FIX_MS = const(1600)
 _AGREEING_MM_S = const(500)  # and a share of the speed
 _PLAINLY_MM_S = const(2000)  # a wheel this far under one fix is not waited for
+_LEAVING_MM_S = const(1000)  # a wheel at rest is dead if the fixes ended above this
 _SETTLING_MS = const(1000)  # the wheel's filter may ring for this long after it starts
 _CALM_MS = const(1000)
 _LONGEST_HOLD_MS = const(15000)  # of the speed through a slide that nothing else measures
@@ -109,7 +110,8 @@ class Speed:
                 self.measured_age_ms += self.slip_ms
         is_settled = self.wheel.is_following() or self.settled_ms == _SETTLING_MS
         self.settled_ms = min(self.settled_ms + elapsed_ms, _SETTLING_MS) if is_settled else 0
-        is_lone = self.settled_ms == _SETTLING_MS and not (self.is_of_fix or self.slip or self._has_fix())
+        is_watched = self._has_fix() and fix.age_ms <= OVERDUE_MS
+        is_lone = self.settled_ms == _SETTLING_MS and not (self.is_of_fix or self.slip or is_watched)
         if not is_lone or self.wheel.is_at_rest():
             self.lone_wheel.forget()
         if self.speed_mm_s != UNKNOWN:
@@ -159,7 +161,9 @@ class Speed:
             self._compare(wheel_mm_s)
         self._watch_slip(wheel_mm_s, elapsed_ms)
         has_locked = self.speed_mm_s > 0 and self.lone_wheel.has_locked()
-        if not wheel_mm_s and (has_locked or (fix.check.is_outrun() and fix.heard_ms < _LATE_FIX_MS)):
+        is_outrun = fix.check.is_outrun() and fix.heard_ms < _LATE_FIX_MS
+        was_left = fix.speed_mm_s == UNKNOWN and self.speed_mm_s > _LEAVING_MM_S and wheel.is_at_rest()
+        if not wheel_mm_s and (has_locked or is_outrun or was_left):
             self.is_dead, self.held_mm_s, self.slip = 1, UNKNOWN, -1
         if self.slip or self.is_dead:
             return self._ride_out_slip(wheel_mm_s)
