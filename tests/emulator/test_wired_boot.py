@@ -13,6 +13,7 @@ from brakepoint.settings import parse_settings
 from brakepoint.tables import build_tables
 from brakepoint.vehicle import load_vehicle
 from brakepoint_firmware import frames
+from brakepoint_firmware.cab.screen import Screen
 from brakepoint_sim.replay_log import replay_log
 from brakepoint_sim.screen_pictures import ride_pages
 from emulator.parts import Bus, Mpu6050, keep_pio_running, send_fixes, turn_wheel
@@ -95,6 +96,9 @@ def test_the_cycle_keeps_time_and_its_log_replays_bit_for_bit(ridden):
 
 def test_the_display_shows_what_the_desktop_draws(ridden):
     ride = ridden.replay.ride
-    drawn = list(ride_pages(ride, range(len(ride.outputs))))[10:20]
+    assert next(ride_pages(ride, [0])) in ridden.bus.pictures
     assert np.all(ride.outputs[10:20, frames.SERVICE_MM] > 0)
-    assert set(drawn) <= ridden.bus.pictures
+    screen = Screen(load_names=ride.vehicle.load_names)
+    for frame, output in zip(ride.inputs[10:20], ride.outputs[10:20], strict=True):
+        screen.draw(frame.tolist(), output.tolist(), details=True)  # the button has turned the page
+        assert bytes(screen.pages) in ridden.bus.pictures
