@@ -90,9 +90,9 @@ def send_fixes(chip, knots):
     waiting, seconds = bytearray(), count()
 
     def measure():
-        waiting.extend(
-            sentence(f"GPRMC,1200{next(seconds) % 60:02}.00,A,4730.0000,N,01900.0000,E,{knots},0,010126,,,A")
-        )
+        second = next(seconds)
+        place = f"{4730 + knots * second / 3600:.4f},N,01900.0000,E"  # a knot is a minute of latitude an hour
+        waiting.extend(sentence(f"GPRMC,1200{second % 60:02}.00,A,{place},{knots},0,010126,,,A"))
 
     every(chip, 1.0, measure)
     every(chip, 1 / 960, lambda: waiting and chip.uart[0].feed_byte(waiting.pop(0)))

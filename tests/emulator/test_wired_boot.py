@@ -82,7 +82,7 @@ def test_the_imu_and_the_receiver_are_read(ridden):
     assert forces == pytest.approx([9806.65 * g for g in FORCE_G], abs=15)
     assert last[frames.TEMPERATURE_C] == CELSIUS
     assert last[frames.FIX_SPEED_MM_S] == pytest.approx(1000 * SPEED_MS, abs=2)
-    assert last[frames.FIX_LATITUDE_UDEG] == 47_500_000
+    assert last[frames.FIX_LATITUDE_UDEG] in range(47_500_135, 47_502_000, 135)  # a step is 15 m
 
 
 def test_the_cycle_keeps_time_and_its_log_replays_bit_for_bit(ridden):
@@ -98,6 +98,7 @@ def test_the_display_shows_what_the_desktop_draws(ridden):
     ride = ridden.replay.ride
     assert next(ride_pages(ride, [0])) in ridden.bus.pictures
     assert np.all(ride.outputs[10:20, frames.SERVICE_MM] > 0)
+    assert not np.any(ride.outputs[10:20, frames.FAULTS] & frames.NO_GNSS)
     screen = Screen(load_names=ride.vehicle.load_names)
     for frame, output in zip(ride.inputs[10:20], ride.outputs[10:20], strict=True):
         screen.draw(frame.tolist(), output.tolist(), details=True)  # the button has turned the page
