@@ -221,3 +221,24 @@ def test_only_a_line_that_goes_on_as_it_came_is_a_ring():
 def test_a_checkpoint_holds_all_that_a_network_needs():
     tour = Tour(network(SLOW_BRANCH, MAIN), [Notice(40, "", 1150, 1160)], at_m=800, speed_ms=15).to(1200)
     assert all(tour.resumes_alike(cycle) for cycle in (11, 100, 233))
+
+
+@pytest.mark.parametrize("is_first", [True, False])
+def test_the_open_end_of_any_route_that_fits_gets_its_notice(is_first):
+    short = route(complex, 700, {700: {"open_end": True}}, name="short")
+    tour = Tour(network(short, MAIN) if is_first else network(MAIN, short), at_m=200, speed_ms=15).to(690)
+    assert mean_stop_m(15) < 700 - tour.sounded(frames.OPEN_END_SIGNAL)[0] < 3 * mean_stop_m(15)
+
+
+@pytest.mark.parametrize("is_first", [True, False])
+def test_a_station_that_was_passed_on_a_change_of_leader_is_still_called(is_first):
+    taken = branch(at_1040={"stop": "A", "stop_tolerance_m": 120})
+    line = network(taken, MAIN) if is_first else network(MAIN, taken)
+    tour = Tour(line, path=BRANCH, at_m=900, speed_ms=5).to(1159)
+    assert tour.sounded(STATION_SIGNAL) == pytest.approx((1160 - mean_stop_m(5), 1159), abs=4)
+
+
+def test_of_another_routes_two_close_stations_the_one_that_allows_less_is_called():
+    close = branch(at_600={"stop": "A", "stop_tolerance_m": 150}, at_630={"stop": "B"})
+    tour = Tour(network(MAIN, close), at_m=400, speed_ms=10).to(690)
+    assert 690 - tour.sounded(STATION_SIGNAL)[0] > mean_stop_m(10)

@@ -10,7 +10,7 @@ from ..frames import UNKNOWN
 from ..predictor import Predictor
 from ..route.adviser import Adviser
 from ..route.locator import Locator
-from ..route.signs import FAR_MM
+from ..route.signs import FAR_MM, HANDED_OVER
 from . import layout
 from .course import Course
 from .places import BOUNDARY_MM, MISFIT_MM, OFF_MM, PLACE_WORDS, ROUTE, SENSE, TARGET, WORSE_MM, Places
@@ -124,7 +124,7 @@ class Network:
     def _lead(self) -> None:
         """Hands the best place to the locator."""
         places, locator, adviser = self._places, self._locator, self._adviser
-        self.is_placed = int(places.count > 0)
+        was_placed, self.is_placed = self.is_placed, int(places.count > 0)
         if not self.is_placed:
             locator.cab_mm = locator.heading = locator.position_mm = locator.sure_heading = UNKNOWN
             self._forget_targets()
@@ -134,7 +134,7 @@ class Network:
         self.open_route()
         locator.is_pushed = self._course.is_pushed if locator.sure_heading == UNKNOWN else locator.is_pushed
         locator.take_over(places.cab_mm(0), places.heading(0))
-        adviser.signs.heading = adviser.is_overrunning = 0  # its targets are met anew
+        adviser.signs.heading, adviser.is_overrunning = HANDED_OVER if was_placed else 0, 0
         guard, boundary_mm = adviser.guard, places.words[BOUNDARY_MM]
         guard.signals = frames.OVERRUN_SIGNAL if boundary_mm < self._place_mm(0) else 0
         guard.heading, guard.overrun_mm = locator.heading, boundary_mm
@@ -183,7 +183,7 @@ class Network:
                 places.words[at + BOUNDARY_MM] = FAR_MM
                 if not index:
                     locator.take_over(places.cab_mm(0), locator.heading)
-                    self._adviser.signs.heading = 0
+                    self._adviser.signs.heading = HANDED_OVER
 
     def _report(self, output: Words) -> None:
         locator, position_mm = self._locator, self._locator.position_mm
@@ -254,6 +254,7 @@ class Network:
             held[at + BOUNDARY_MM] = boundary_mm
         if held[at + BOUNDARY_MM] != FAR_MM:
             coming.offer_boundary(held[at + BOUNDARY_MM] - place_mm)
+        coming.offer_open_end(rivals.open_end_mm(), place_mm)
         if marks:
             head_mm = place_mm if heading > 0 else rivals.word(route, layout.LINE_MM) - place_mm
             head_mm -= rivals.word(route, layout.ORIGIN_MM)

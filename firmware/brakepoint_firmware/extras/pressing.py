@@ -15,7 +15,7 @@ _SERVED_MM = const(50000)
 class Pressing:
     """Its limits would need the brake first, were it somewhat weaker and somewhat stronger."""
 
-    STATE = ("from_mm", "to_mm", "speeds_mm_s", "descent_ppm")
+    STATE = ("from_mm", "to_mm", "speeds_mm_s", "descent_ppm", "open_end_mm")
 
     def __init__(self) -> None:
         self.from_mm = words(_IN_FORCE + 1)  # from the head
@@ -32,6 +32,7 @@ class Pressing:
             self.from_mm[slot] = self.to_mm[slot] = FAR_MM
             self.speeds_mm_s[slot] = 0 if _STATION <= slot <= _BOUNDARY else TOO_FAST_MM_S
         self.descent_ppm = 0  # by which the track may fall more steeply than the line says
+        self.open_end_mm = FAR_MM
 
     def offer_limit(self, from_mm: int, to_mm: int, speed_mm_s: int) -> None:
         if to_mm <= 0:
@@ -63,6 +64,10 @@ class Pressing:
     def offer_boundary(self, distance_mm: int) -> None:
         self.from_mm[_BOUNDARY] = min(self.from_mm[_BOUNDARY], distance_mm)
 
+    def offer_open_end(self, end_mm: int, place_mm: int) -> None:
+        if end_mm != FAR_MM:
+            self.open_end_mm = min(self.open_end_mm, end_mm - place_mm)
+
     def take(self, other: "Pressing", run_mm: int, has_halted: bool) -> None:
         """Another's targets, as they lie once the train has run on."""
         from_mm, to_mm = other.from_mm, other.to_mm
@@ -76,6 +81,7 @@ class Pressing:
             elif not (has_halted and from_mm[slot] - run_mm < _SERVED_MM):
                 self.offer_station(from_mm[slot] - run_mm, to_mm[slot] - run_mm)
         self.descent_ppm = max(self.descent_ppm, other.descent_ppm)
+        self.offer_open_end(other.open_end_mm, run_mm)
 
     def settle(self) -> int:
         """Once all is offered. Returns the distance to the boundary, which is negative past it."""

@@ -1,6 +1,6 @@
 """What another route asks of a train in a given place, read straight from the tables."""
 
-from .. import tables
+from .. import frames, tables
 from ..compat import const
 from ..fixed import clamp, scale
 from ..predictor import PPM_A_MM_S2
@@ -67,22 +67,30 @@ class Rivals:
                 return rows.word(ROW_WORDS * target)
             target += 1
 
+    def open_end_mm(self) -> int:
+        """After `next_boundary_mm`. The place of the route's end if that is open, or FAR_MM."""
+        at = ROW_WORDS * (self._rows.length - 1)
+        is_open = self._rows.word(at + KIND) & (1 << KIND_BITS) - 1 == frames.OPEN_END
+        return self._rows.word(at) if is_open else FAR_MM
+
     def offer_station(self, pressing: Pressing, place_mm: int, halt_mm: int, spared_mm: int) -> None:
         """After `next_boundary_mm`. The train last halted `halt_mm` back, which served one station there."""
-        rows, target = self._rows, self.target
+        rows, target, room_mm = self._rows, self.target, FAR_MM
         while True:
             target = self._next(target, target_rows.TO_STATION)
             if target >= rows.length:
                 return
             distance_mm = rows.word(ROW_WORDS * target) - place_mm
+            if distance_mm >= room_mm:  # a nearer one may allow less than the station before it
+                return
             tolerance_mm = rows.word(ROW_WORDS * target + KIND) >> KIND_BITS
             if halt_mm < _RECENT_MM and -tolerance_mm <= distance_mm + halt_mm < max(
                 _SERVED_MM, tolerance_mm // 2
             ):
                 halt_mm = _RECENT_MM
             elif distance_mm + tolerance_mm >= 0:
-                pressing.offer_station(distance_mm, max(distance_mm + tolerance_mm - spared_mm, 0))
-                return
+                room_mm = min(room_mm, distance_mm + tolerance_mm)
+                pressing.offer_station(distance_mm, max(room_mm - spared_mm, 0))
             target += 1
 
     def _next(self, target: int, way: int) -> int:

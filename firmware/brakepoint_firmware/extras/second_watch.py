@@ -10,6 +10,7 @@ from ..margin import Margin
 from ..predictor import TOO_FAST_MM_S, Predictor
 from ..route.adviser import Adviser
 from ..route.locator import Locator
+from ..route.signs import FAR_MM
 from ..route.watch import Watch
 from .course import Course
 from .pressing import Pressing
@@ -94,6 +95,9 @@ class Extras:
             self._weigh(output, run_mm, turn)
             is_beyond = boundary_mm < 0 and (self._speed.is_moving or self.signals & frames.BOUNDARY_SIGNAL)
             self.signals = watch.signals | (frames.BOUNDARY_SIGNAL if is_beyond else 0)
+            ahead_mm = min(adviser.reach_mm + adviser.warning_mm + adviser.ramp_mm, FAR_MM)
+            if self._speed.is_moving and pressing.open_end_mm < ahead_mm:
+                self.signals |= frames.OPEN_END_SIGNAL
         self._signal(output)
 
     def _gather(self, output: Words) -> None:

@@ -22,6 +22,7 @@ from .target_rows import (
 )
 
 FAR_MM = const(250000000)  # beyond any line
+HANDED_OVER = const(2)  # as a heading: the ride goes on with other rows, so a stop just behind still counts
 _SERVED_MM = const(50000)  # a halt this near before a stop is a halt at it; or within half its tolerance
 _HALTED_MM_S = const(150)
 _RECENT_MM = const(200000)  # a halt this far back still counts once the position is found
@@ -68,9 +69,11 @@ class Signs:
             self._find(place_mm, astray_mm)
         self.is_fresh = heading != self.heading or place_mm < self.floor_mm
         if self.is_fresh:
+            self.stop = self.station = (
+                self._rows.first_beyond(place_mm - _RECENT_MM) if self.heading == HANDED_OVER else self.first
+            )
             self.heading, self.served = heading, -1
             self.served_mm = self.floor_mm = -FAR_MM
-            self.stop = self.station = self.first
             self.boundary = min(self.first, self.count - 1)
             self.is_due = 1
         self.floor_mm = max(self.floor_mm, place_mm - _JUMP_MM)
