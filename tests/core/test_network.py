@@ -232,7 +232,7 @@ def test_the_open_end_of_any_route_that_fits_gets_its_notice(is_first):
 
 @pytest.mark.parametrize("is_first", [True, False])
 def test_a_station_that_was_passed_on_a_change_of_leader_is_still_called(is_first):
-    taken = branch(at_1040={"stop": "A", "stop_tolerance_m": 120})
+    taken = branch(at_1010={"stop": "A", "stop_tolerance_m": 150})
     line = network(taken, MAIN) if is_first else network(MAIN, taken)
     tour = Tour(line, path=BRANCH, at_m=900, speed_ms=5).to(1159)
     assert tour.sounded(STATION_SIGNAL) == pytest.approx((1160 - mean_stop_m(5), 1159), abs=4)

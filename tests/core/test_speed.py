@@ -132,3 +132,24 @@ def test_a_wheel_that_falls_silent_at_walking_pace_has_stopped():
     speeds_ms = rig.run(2, speed_ms=0).history(SPEED_MM_S)
     assert (speeds_ms == sorted(speeds_ms, reverse=True), speeds_ms[-1], rig.any_faults) == (True, 0, set())
     assert speeds_ms[11] < 0.7
+
+
+@pytest.mark.parametrize(("speed_ms", "acceleration_ms2"), [(20, -1.0), (12, 0), (3, 0.1)])
+def test_a_wheel_that_slides_almost_to_a_lock_has_not_come_to_a_stand(speed_ms, acceleration_ms2):
+    rig = Rig(pulse_m=0.05).run(30, speed_ms=speed_ms)
+    rig.grip = 0.3 / speed_ms
+    for _ in range(120):
+        shown_ms = rig.run(0.1, acceleration_ms2).shown(SPEED_MM_S)
+        assert "no_speed" in rig.faults or shown_ms > 0.9 * rig.speed_ms - 1
+    rig.grip = 1.0
+    assert (rig.run(5).faults, rig.shown(SPEED_MM_S)) == (set(), pytest.approx(rig.speed_ms, abs=0.1))
+
+
+def test_a_wheel_that_wakes_slower_than_any_braking_explains_is_still_sliding():
+    rig = cruising()
+    rig.grip = 0.0
+    rig.run(2)
+    rig.grip = 0.3
+    assert rig.run(20).faults == {"wheel_slide", "no_speed"}
+    rig.grip = 1.0
+    assert (rig.run(5).faults, rig.shown(SPEED_MM_S)) == (set(), pytest.approx(20, abs=0.1))

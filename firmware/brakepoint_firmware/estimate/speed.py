@@ -23,6 +23,7 @@ _SIZED_WEIGHT = const(300000)
 _FULL_WEIGHT = const(3000000)
 _MOST_RESIZE = const(7864)  # 12 %, in 1/65536
 _BRISK_MM_S2 = const(1500)  # no vehicle gains speed faster on a rail where it spins
+_SLIDING_MM_S2 = const(2000)  # nor loses it faster on one where it slides
 _LEAST_MM_S2 = const(750)  # of a service brake, on a rail that is better than it is set
 _CREEPING_MM_S = const(150)
 _TURNING_MM_S = const(50)  # a wheel has no such noise
@@ -49,6 +50,7 @@ class Speed:
         "moving_ms",
         "settled_ms",
         "is_proven",
+        "floor_mm_s",
     )
     LEARNED = ("resize", "weight")
 
@@ -73,6 +75,7 @@ class Speed:
         self.extreme_mm_s = self.has_recovered = self.is_dead = 0
         self.is_fix_low = 0  # a wheel that turned evenly was above the fixes when the two last met
         self.moving_ms = self.settled_ms = 0
+        self.floor_mm_s = 0  # that the vehicle still runs at, had it braked hard since a speed was believed
         self.is_proven = int(not self.has_gnss)  # the wheel has turned, or a fix has stood by it
         # This cycle's results.
         self.faults = 0
@@ -105,6 +108,11 @@ class Speed:
         if self._has_wheel:
             self.recent_mm_s = max(
                 self.speed_mm_s, self.recent_mm_s - (self.recent_mm_s - self.speed_mm_s >> 3), 0
+            )
+            self.floor_mm_s = max(
+                self.floor_mm_s - min(hardest_mm_s2, _SLIDING_MM_S2) * elapsed_ms // 1000,
+                fix.speed_mm_s if self.slip else self.speed_mm_s,
+                0,
             )
             self.wheel.update(frame, elapsed_ms, hardest_mm_s2)
             self.is_of_fix = not self._use_wheel(elapsed_ms)
@@ -177,7 +185,8 @@ class Speed:
         """Take the speed from the wheel, or return False to leave it to the fixes."""
         wheel, fix = self.wheel, self.fix
         if wheel.chord_ms and self.is_dead:
-            self.is_dead, self.has_recovered, self.held_mm_s = 0, 1, UNKNOWN
+            # One that never fell silent has only slid.
+            self.is_dead, self.has_recovered, self.held_mm_s = 0, int(not wheel.is_following()), UNKNOWN
         self.is_proven |= wheel.speed_mm_s > 0 or fix.speed_mm_s != UNKNOWN
         if wheel.speed_mm_s == UNKNOWN or not self.is_proven:
             self.faults |= NO_WHEEL if wheel.count == UNKNOWN else 0
@@ -272,7 +281,12 @@ class Speed:
             self.extreme_mm_s -= self.slip * _BRISK_MM_S2 * elapsed_ms // 1000
             if (self.extreme_mm_s - wheel_mm_s) * self.slip > _AGREEING_MM_S:
                 self.has_recovered, self.calm_ms = 1, 0
-        self.has_recovered |= self.calm_ms == _CALM_MS and wheel_mm_s < _AGREEING_MM_S
+        if self.calm_ms == _CALM_MS and wheel_mm_s + _AGREEING_MM_S < self.floor_mm_s and self.slip < 0:
+            self.has_recovered = 0
+        elif self.calm_ms == _CALM_MS and wheel_mm_s < _AGREEING_MM_S:
+            # A wheel that slides deeply is as slow. Only the time that it has left to roll is the vehicle's.
+            slowing_mm_s2 = -wheel.acceleration_mm_s2
+            self.has_recovered |= self.slip > 0 or max(wheel_mm_s, wheel.edge_mm_s // 2) < slowing_mm_s2
         if self._has_fix():
             is_over = not self.doubts and self.fix.age_ms + self.fix.delay_ms < self.slip_ms
             is_over = is_over and (self.calm_ms == _CALM_MS or self.fix.speed_mm_s < _AGREEING_MM_S)
