@@ -165,7 +165,7 @@ def _band_cuts(
     energies = speeds_ms**2 / 2
     slabs, middles_ms2 = np.diff(energies), (full_ms2[1:] + full_ms2[:-1]) / 2
     spread_ms2 = np.concatenate([[0], np.cumsum(np.abs(np.diff(rows_ms2, axis=1)).max(axis=0))])
-    share, slack_m, spread = (0.0025, 0.1, _BRAKING_SPREAD) if braking else (0.003, 0.3, _FINE_SPREAD)
+    share, slack_m, spread = (0.0012, 0.1, _BRAKING_SPREAD) if braking else (0.003, 0.3, _FINE_SPREAD)
     cuts = [0]
     while cuts[-1] < len(speeds_ms) - 1:
         start = cuts[-1]
