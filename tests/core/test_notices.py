@@ -175,3 +175,10 @@ def test_a_checkpoint_holds_all_that_the_notices_need():
         1420
     )
     assert tour.resumes_alike(137)
+
+
+def test_a_vehicle_that_creeps_from_halt_to_halt_is_seen_to_overrun():
+    tour = Tour(None, [at(30)], sensors="gnss wheel reverser").halt()
+    for at_m in range(4, 33, 4):
+        tour.to(at_m, 1.5).halt()
+    assert tour.halt(10).now_shows(frames.SIGNALS) & (OVERRUN_SIGNAL | BOUNDARY_SIGNAL)

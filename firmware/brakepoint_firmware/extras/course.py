@@ -122,8 +122,8 @@ class Course:
         self.doubt_mm = self.age_ms = 0
         if self.leg_mm >= _LEG_MM and self.leg_latitude != UNKNOWN:
             self._end_leg(latitude - self.leg_latitude, self._east(longitude - self.leg_longitude))
-        elif self.leg_latitude != UNKNOWN and not self.is_standing:
-            return
+        elif self.leg_latitude != UNKNOWN and not (self.is_standing and (self.may_turn or self.is_known())):
+            return  # a vehicle that only creeps from halt to halt must still find its way
         self.leg_latitude, self.leg_longitude, self.leg_mm = latitude, longitude, 0
 
     def _end_leg(self, north: int, east: int) -> None:
