@@ -242,3 +242,12 @@ def test_of_another_routes_two_close_stations_the_one_that_allows_less_is_called
     close = branch(at_600={"stop": "A", "stop_tolerance_m": 150}, at_630={"stop": "B"})
     tour = Tour(network(MAIN, close), at_m=400, speed_ms=10).to(690)
     assert 690 - tour.sounded(STATION_SIGNAL)[0] > mean_stop_m(10)
+
+
+def test_a_boundary_that_was_passed_without_a_place_sounds_once_the_place_is_found():
+    closed = branch(at_1400={"stop": "Works", "stop_kind": "boundary"})
+    tour = Tour(network(closed, MAIN), path=BRANCH, at_m=1100, speed_ms=10).to(1200)
+    tour.has_fixes = False
+    assert tour.to(1450).faulted()
+    tour.has_fixes = True
+    assert tour.to(1600).now_shows(frames.SIGNALS) & OVERRUN_SIGNAL

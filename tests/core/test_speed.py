@@ -153,3 +153,11 @@ def test_a_wheel_that_wakes_slower_than_any_braking_explains_is_still_sliding():
     assert rig.run(20).faults == {"wheel_slide", "no_speed"}
     rig.grip = 1.0
     assert (rig.run(5).faults, rig.shown(SPEED_MM_S)) == (set(), pytest.approx(20, abs=0.1))
+
+
+def test_one_low_fix_does_not_overrule_a_rough_wheel():
+    rig = Rig(pulse_m=0.4, gnss=True, timed=False).run(30, speed_ms=30)
+    rig.has_fix = False
+    rig.run(10)
+    rig.has_fix, rig.fix_error_ms = True, -5.0
+    assert all(rig.run(0.1).shown(SPEED_MM_S) > 29 for _ in range(30))

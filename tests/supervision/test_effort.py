@@ -189,6 +189,20 @@ def test_power_is_the_acceleration_that_the_track_does_not_explain(rising_mm_s2,
     assert gaining(rising_mm_s2, **given).push_mm_s2 == push_mm_s2
 
 
+@pytest.mark.parametrize(
+    ("before_mm_s2", "given", "push_mm_s2"),
+    [
+        (0, {}, TRACTION_MM_S2),
+        (0, {"descent_mm_s2": 200}, TRACTION_MM_S2 + 200),
+        (700, {"drag_mm_s2": 100}, 1600),
+        (1000, {}, 2000),
+        (0, {"is_of_fix": False}, 2000),
+    ],
+)
+def test_one_fix_alone_shows_no_more_than_the_declared_power(before_mm_s2, given, push_mm_s2):
+    assert gaining(2000, before_mm_s2, **given).push_mm_s2 == push_mm_s2
+
+
 @pytest.mark.parametrize(("last_mm_s2", "push_mm_s2"), [(100, 700), (900, 900)])
 def test_over_a_summit_the_acceleration_is_held_against_the_climb_that_it_was_measured_on(
     last_mm_s2, push_mm_s2

@@ -121,6 +121,9 @@ class Effort:
         easing_mm_s2 = max(self.rising_mm_s2 - self.before_mm_s2 - _NOISE_MM_S2, 0)
         self.held = self._held(frame[BRAKE_PERMIL], -effort_mm_s2 - easing_mm_s2, brake_mm_s2)
         full_mm_s2 = self._full_mm_s2(speed_mm_s)
+        if speed.is_of_fix:  # one fix may be a spike, so more than the declared power takes a second to show
+            borne_out_mm_s2 = 2 * (self.before_mm_s2 + drag_mm_s2)
+            effort_mm_s2 = min(effort_mm_s2, max(full_mm_s2 + descent_mm_s2, borne_out_mm_s2))
         seen_mm_s2 = self._seen_mm_s2(effort_mm_s2, full_mm_s2)
         told_mm_s2 = full_mm_s2 * min(max(self.power_permil, 0), 1000) // 1000
         told_mm_s2 = 0 if self.power_permil == APPLIED_PERMIL else told_mm_s2

@@ -205,7 +205,7 @@ class Speed:
         if wheel.is_coarse() and fix.speed_mm_s > wheel_mm_s + _AGREEING_MM_S:
             return False
         is_rough = wheel.step_um > _ROUGH_UM and wheel_mm_s > 0
-        if is_rough and fix.speed_mm_s != UNKNOWN:
+        if is_rough and fix.speed_mm_s != UNKNOWN and self.doubts <= 0:
             return False
         if wheel.is_sagging:
             self.speed_mm_s = max(wheel_mm_s, self.speed_mm_s + self.acceleration_mm_s2 * elapsed_ms // 1000)

@@ -130,11 +130,15 @@ class Network:
             self._forget_targets()
             return
         places.swap(0, places.best())
+        signs = adviser.signs
+        is_found_again = not was_placed and self.route == places.words[ROUTE]
         self.route = places.words[ROUTE]
         self.open_route()
         locator.is_pushed = self._course.is_pushed if locator.sure_heading == UNKNOWN else locator.is_pushed
         locator.take_over(places.cab_mm(0), places.heading(0))
-        adviser.signs.heading, adviser.is_overrunning = HANDED_OVER if was_placed else 0, 0
+        if is_found_again and signs.heading == locator.heading:
+            return  # as on a plain line, a boundary that it passed meanwhile still counts
+        signs.heading, adviser.is_overrunning = HANDED_OVER if was_placed else 0, 0
         guard, boundary_mm = adviser.guard, places.words[BOUNDARY_MM]
         guard.signals = frames.OVERRUN_SIGNAL if boundary_mm < self._place_mm(0) else 0
         guard.heading, guard.overrun_mm = locator.heading, boundary_mm
