@@ -44,6 +44,7 @@ FILES = [
     "core.py",
     *(f"estimate/{stem}.py" for stem in ("effort", "lone_wheel")),
     *(f"route/{stem}.py" for stem in ("approach", "guard", "lookout", "permitted", "signs", "adviser")),
+    *(f"extras/{stem}.py" for stem in ("marks", "cab_boundary", "rivals")),
 ]
 PATIENCE = 5  # a mutant that takes this many times the tests' own processor time is in an endless loop
 
