@@ -1,8 +1,7 @@
-"""What the adviser asks of its parts, and the one word and one target that it makes of their answers."""
+"""What the adviser asks of its parts, and the one word that it makes of their answers."""
 
 from functools import partial
 from itertools import permutations
-from types import SimpleNamespace
 
 import pytest
 
@@ -19,90 +18,48 @@ from brakepoint_firmware.frames import (
     UNKNOWN,
 )
 from brakepoint_firmware.route import adviser as module
-from brakepoint_firmware.route import watch
-from brakepoint_firmware.route.lookout import ALARMED
 from brakepoint_firmware.route.signs import FAR_MM
-from remembering import remembered, whole
+from remembering import remembered
+from stand_in import Part
 
 LINE_MM, POSITION_MM, TOP_MM_S, LIMIT_MM_S, PERMITTED_MM_S = 9_000_000, 2_000_000, 40_000, 30_000, 25_000
 SPEED_MM_S, MEASURED_MM_S, MOST_MM_S = 20_000, 19_900, 20_500
 SAFE_MM, WARNING_MM, CYCLE_MM = 400_000, 120_000, 2000  # the warning is 6 s
-LOAD, STEEPEST_PPM, LAG_MM = 3, 12_000, 8000
-SERVED, LIMIT, STOP, END, NONE = range(5)
-TARGETS = [  # kind, distance, speed
-    (frames.STATION, 10_000, 0),
-    (frames.LOWER_LIMIT, 300_000, 10_000),
-    (frames.STATION, 499_999, 0),  # needs 400 mm/s^2
-    (frames.OPEN_END, 7_000_000, 0),
-]
+LOAD, LAG_MM, TARGET_COUNT = 3, 8000, 4
 TARGET_WORDS = (frames.TARGET_KIND, frames.TARGET_MM, frames.TARGET_SPEED_MM_S)
 
 
-class Part(SimpleNamespace):
-    """Notes the arguments of each call, and answers with the attribute `<method>_gives`."""
-
-    def __init__(self, *made_of, **attributes):
-        super().__init__(made_of=made_of, calls={}, **attributes)
-
-    __eq__ = object.__eq__
-
-    def __getattr__(self, method):
-        return partial(self._called, method)
-
-    def _called(self, method, *arguments):
-        self.calls[method] = tuple(map(whole, arguments))
-        return vars(self).get(f"{method}_gives")
-
-
-class Signs(Part):
-    count, first, halt, limit_mm_s, is_fresh = NONE, LIMIT, STOP, LIMIT_MM_S, False
-
-    def __init__(self, *made_of):
-        super().__init__(*made_of, targets=dict(enumerate(TARGETS)), load=0, paged=1)
-
-    def next_halt(self):
-        return self.halt
-
-    def kind(self, target):
-        return self.targets[target][0]
-
-    def is_stop(self, target):
-        return self.kind(target) == frames.STATION
-
-    def distance_mm(self, target):
-        return self.targets[target][1]
-
-    def speed_mm_s(self, target):
-        return self.targets[target][2]
+def watch(*made_of):
+    parts = {
+        "lookout": Part(),
+        "guard": Part(has_passed=False),
+        "permitted": Part(update_gives=PERMITTED_MM_S),
+    }
+    return Part(*made_of, advice=NO_ADVICE, signals=0, **parts)
 
 
 @pytest.fixture(autouse=True)
 def _stand_ins(monkeypatch):
-    monkeypatch.setattr(module, "Signs", Signs)
+    signs = {"count": TARGET_COUNT, "limit_mm_s": LIMIT_MM_S, "is_fresh": False, "load": 0, "paged": 1}
+    monkeypatch.setattr(module, "Signs", partial(Part, distance_mm_gives=7_000_000, **signs))
     monkeypatch.setattr(module, "Approach", partial(Part, stop_mm_gives=0))
-    monkeypatch.setattr(watch, "Lookout", partial(Part, verdict=NO_ADVICE, target=LIMIT, urgency=0))
-    monkeypatch.setattr(watch, "Guard", partial(Part, advice=NO_ADVICE, signals=0, has_passed=False))
-    monkeypatch.setattr(watch, "Permitted", partial(Part, update_gives=PERMITTED_MM_S))
+    monkeypatch.setattr(module, "Watch", watch)
     monkeypatch.setattr(module, "Coasting", partial(Part, is_advised_gives=False))
 
 
 class Cab:
     def __init__(self, line_mm=LINE_MM, prepare_ms=6000):
-        constants = {
-            tables.MAX_SPEED_MM_S: TOP_MM_S,
-            tables.PREPARE_MS: prepare_ms,
-            tables.LINE_STEEPEST_PPM: STEEPEST_PPM,
-        }
+        constants = {tables.MAX_SPEED_MM_S: TOP_MM_S, tables.PREPARE_MS: prepare_ms}
         self.predictor = Part(line_mm=line_mm, constants=constants)
         self.margin = Part(further_mm=0)
         self.speed = Part(speed_mm_s=SPEED_MM_S, measured_mm_s=MEASURED_MM_S, is_moving=True)
-        self.effort = Part(most_mm_s=MOST_MM_S, is_under_way=True)
+        self.effort = Part(most_mm_s=MOST_MM_S)
         self.adviser = adviser = module.Adviser(
             "tables", self.predictor, self.margin, self.speed, self.effort
         )
         self.signs, self.lookout, self.guard = adviser.signs, adviser.lookout, adviser.guard
         self.permitted, self.coasting, self.approach = adviser.permitted, adviser.coasting, adviser.approach
-        self.output = frames.blank_output()
+        self.watch, self.output = adviser.watch, frames.blank_output()
 
     def look(
         self, heading=1, service_mm=0, safe_mm=SAFE_MM, coast_mm=NEVER, slack_mm=0, may_turn=False, turn=1
@@ -132,16 +89,15 @@ def test_the_parts_share_one_train_and_one_line():
     cab = Cab()
     assert cab.signs.made_of == ("tables", LINE_MM)
     assert cab.approach.made_of == (cab.predictor, cab.margin, cab.speed, cab.effort)
-    assert cab.lookout.made_of == (cab.signs, cab.approach, cab.effort, STEEPEST_PPM)
-    assert cab.guard.made_of == (cab.signs, cab.approach, cab.speed, cab.effort)
-    assert cab.permitted.made_of == (cab.signs, cab.predictor, cab.margin, cab.approach)
+    assert cab.watch.made_of == (cab.signs, cab.predictor, cab.margin, cab.approach, cab.speed, cab.effort)
     assert cab.coasting.made_of == ("tables", cab.signs)
 
 
 def test_an_adviser_starts_with_nothing_weighed():
     adviser = Cab().adviser
     assert set(remembered(adviser).values()) == {0}
-    assert (adviser.advice, adviser.signals, adviser.watch.wanted_mm_s) == (NO_ADVICE, UNKNOWN, 0)
+    assert (adviser.advice, adviser.signals, adviser.unplaced_signals) == (NO_ADVICE, UNKNOWN, 0)
+    assert (adviser.reach_mm, adviser.warning_mm, adviser.has_lost_boundary) == (0, 0, 0)
 
 
 def test_without_a_line_the_top_speed_is_the_limit_and_no_target_is_in_danger():
@@ -157,6 +113,7 @@ def test_a_cycle_on_the_line_brings_every_part_up_to_date(heading, place_mm):
     assert cab.signs.calls == {
         "count_run": (CYCLE_MM, MEASURED_MM_S),
         "update": (place_mm, heading, LAG_MM),
+        "distance_mm": (TARGET_COUNT - 1,),
     }
     assert cab.coasting.calls == {"count_time": (SPEED_MM_S, 100), "is_advised": (LOAD, SPEED_MM_S, 900_000)}
     assert cab.permitted.calls == {"update": (CYCLE_MM, False)}
@@ -168,8 +125,11 @@ def test_a_cycle_on_the_line_brings_every_part_up_to_date(heading, place_mm):
 )
 def test_without_a_position_or_a_distance_nothing_stale_is_shown(blindness, limit_mm_s):
     cab = Cab()
-    cab.guard.advice, cab.guard.has_passed = BRAKE, True
-    cab.look().look(**blindness)
+    cab.watch.advice = BRAKE
+    cab.look().guard.has_passed = True
+    for word in TARGET_WORDS:
+        cab.output[word] = 1
+    cab.look(**blindness)
     assert cab.shown(*TARGET_WORDS, frames.PERMITTED_MM_S) == (UNKNOWN,) * 4
     assert cab.shown(frames.LIMIT_MM_S) == (limit_mm_s,)
     assert (cab.adviser.advice, cab.adviser.signals, cab.guard.has_passed) == (NO_ADVICE, UNKNOWN, False)
@@ -208,8 +168,7 @@ def test_the_reach_is_the_safe_distance_a_cycle_and_the_rest_of_the_positions_do
     cab.margin.further_mm = further_mm
     cab.look(safe_mm=safe_mm, slack_mm=slack_mm)
     assert cab.approach.slack_mm == slack_mm
-    assert cab.guard.calls == {"update": (reach_mm, WARNING_MM)}
-    assert cab.lookout.calls == {"update": (SPEED_MM_S, min(reach_mm + WARNING_MM, FAR_MM), WARNING_MM)}
+    assert cab.watch.calls == {"update": (cab.output, reach_mm, WARNING_MM, 0)}
 
 
 def test_a_descent_that_will_lengthen_the_stop_brings_the_warning_forward():
@@ -217,8 +176,7 @@ def test_a_descent_that_will_lengthen_the_stop_brings_the_warning_forward():
     cab.approach.stop_mm_gives = SAFE_MM + WARNING_MM + 77_000
     cab.look()
     assert cab.approach.calls == {"stop_mm": (MOST_MM_S, SAFE_MM, WARNING_MM)}
-    assert cab.guard.calls == {"update": (SAFE_MM + CYCLE_MM, WARNING_MM + 77_000)}
-    assert cab.lookout.calls == {"update": (SPEED_MM_S, SAFE_MM + CYCLE_MM + WARNING_MM + 77_000, WARNING_MM)}
+    assert cab.watch.calls == {"update": (cab.output, SAFE_MM + CYCLE_MM, WARNING_MM, 77_000)}
 
 
 def test_that_descent_the_margins_and_the_permitted_speed_take_turns_twice_a_second():
@@ -229,61 +187,14 @@ def test_that_descent_the_margins_and_the_permitted_speed_take_turns_twice_a_sec
 
 
 @pytest.mark.parametrize(
-    ("verdict", "is_under_way", "signal"),
-    [(ALARMED, True, frames.LIMIT_SIGNAL), (ALARMED, False, 0), (BRAKE, True, 0)],
+    ("for_targets", "may_coast", "advice"),
+    [(NO_ADVICE, False, NO_ADVICE), (NO_ADVICE, True, COAST), (PREPARE, True, PREPARE)],
 )
-def test_a_limit_in_danger_joins_the_guards_signals_while_under_way(verdict, is_under_way, signal):
+def test_the_watch_gives_the_signals_and_its_advice_goes_before_coasting(for_targets, may_coast, advice):
     cab = Cab()
-    cab.guard.signals, cab.lookout.verdict = frames.STATION_SIGNAL, verdict
-    cab.effort.is_under_way = is_under_way
-    adviser = cab.look().adviser
-    assert (adviser.signals, adviser.watch.wanted_mm_s) == (
-        frames.STATION_SIGNAL | signal,
-        10_000 if signal else 0,
-    )
-
-
-@pytest.mark.parametrize(
-    ("for_stop", "for_limit", "limit_mm_s2", "advice", "target"),
-    [
-        (NO_ADVICE, NO_ADVICE, 0, COAST, LIMIT),
-        (PREPARE, NO_ADVICE, 999, PREPARE, STOP),
-        (BRAKE, PREPARE, 999, BRAKE, STOP),
-        (NO_ADVICE, PREPARE, 0, PREPARE, LIMIT),
-        (PREPARE, ALARMED, 0, BRAKE, LIMIT),
-        (BRAKE, BRAKE, 400, BRAKE, STOP),
-        (BRAKE, BRAKE, 401, BRAKE, LIMIT),
-    ],
-)
-def test_the_gravest_advice_wins_and_then_the_hardest_braking(
-    for_stop, for_limit, limit_mm_s2, advice, target
-):
-    cab = Cab()
-    cab.guard.advice, cab.lookout.verdict, cab.lookout.urgency = for_stop, for_limit, limit_mm_s2
-    cab.coasting.is_advised_gives = True
-    assert (cab.look().adviser.advice, cab.shown(*TARGET_WORDS)) == (advice, TARGETS[target])
-
-
-@pytest.mark.parametrize(
-    ("first", "halt", "shown"),
-    [
-        (SERVED, STOP, TARGETS[LIMIT]),
-        (STOP, STOP, TARGETS[STOP]),
-        (END, STOP, TARGETS[STOP]),  # the head is past it, within its tolerance
-        (STOP, NONE, (frames.OPEN_END, 7_000_000, LIMIT_MM_S)),
-        (NONE, NONE, (UNKNOWN,) * 3),
-    ],
-)
-def test_with_no_advice_the_target_is_the_next_that_is_not_served(first, halt, shown):
-    cab = Cab()
-    cab.signs.first, cab.signs.halt = first, halt
-    assert (cab.look().adviser.advice, cab.shown(*TARGET_WORDS)) == (NO_ADVICE, shown)
-
-
-def test_a_target_behind_the_head_is_at_no_distance():
-    cab = Cab()
-    cab.signs.first, cab.signs.targets[STOP] = END, (frames.STATION, -9000, 0)
-    assert cab.look().shown(frames.TARGET_MM) == (0,)
+    cab.watch.advice, cab.watch.signals = for_targets, frames.OPEN_END_SIGNAL
+    cab.coasting.is_advised_gives = may_coast
+    assert (cab.look().adviser.advice, cab.adviser.signals) == (advice, frames.OPEN_END_SIGNAL)
 
 
 @pytest.mark.parametrize(
@@ -326,8 +237,9 @@ def test_an_overrun_permits_no_speed_until_a_stand_and_none_beyond_the_lines_end
     signals, has_passed, is_overrunning, end_mm, permitted_mm_s
 ):
     cab = Cab()
-    cab.guard.update = lambda *_: vars(cab.guard).update(signals=signals, has_passed=has_passed)
-    cab.adviser.is_overrunning, cab.signs.targets[END] = is_overrunning, (frames.BOUNDARY, end_mm, 0)
+    cab.watch.update = lambda *_: setattr(cab.guard, "has_passed", has_passed)
+    cab.watch.signals, cab.adviser.is_overrunning = signals, is_overrunning
+    cab.signs.distance_mm_gives = end_mm
     assert cab.look().shown(frames.PERMITTED_MM_S) == (permitted_mm_s,)
 
 

@@ -13,9 +13,10 @@ from brakepoint.line import Line, Row
 from brakepoint.tables import build_tables
 from brakepoint.tables.container import open_tables
 from brakepoint_firmware import core as core_module
-from brakepoint_firmware import frames, setup
+from brakepoint_firmware import frames, setup, tables
 from brakepoint_firmware.compat import words
 from brakepoint_firmware.core import Core
+from brakepoint_firmware.extras import second_watch
 from brakepoint_firmware.frames import NEVER, UNKNOWN
 from support import G, make_vehicle
 
@@ -67,7 +68,7 @@ class Spied:
 class Bench:
     """At 20 m/s. Change the `parts`, then `step` with the frame's words by name."""
 
-    def __init__(self, place_mm=None, heading=1, felt_ppm=None, speed_mm_s=20000):
+    def __init__(self, place_mm=None, heading=1, felt_ppm=None, speed_mm_s=20000, has_extras=False):
         has_imu = felt_ppm is not None
         self.core = core = Core(
             open_tables(content(place_mm is not None)), fitted(*[setup.IMU_FITTED] * has_imu)
@@ -87,6 +88,7 @@ class Bench:
             "safe_below": {"update.return_value": UNKNOWN},
             "adviser": {},
             "alarms": {},
+            **({"extras": {"descent_ppm": 0}} if has_extras else {}),
         }.items():
             setattr(core, name, getattr(self.parts, name))
             getattr(core, name).configure_mock(**attributes)
@@ -199,6 +201,16 @@ def test_the_positions_doubt_counts_only_on_a_line():
         bench = Bench(LEVEL, heading)
         bench.parts.locator.doubt_um = 10_000_000
         assert bench.step().widening()["position_sd"] == position_sd_mm
+
+
+def test_a_notice_or_a_boundary_has_the_declared_doubt_of_the_position_without_a_line_too():
+    assert Bench(has_extras=True).step().widening()["position_sd"] == 0
+
+
+def test_another_place_that_falls_more_steeply_adds_to_the_descent():
+    bench = Bench(UNSURVEYED_DESCENT, has_extras=True)
+    bench.parts.extras.descent_ppm = 7000
+    assert bench.step(GIVEN_GRADIENT_PPM=-40000).descents_ppm() == [5000 + 7000]
 
 
 @pytest.mark.parametrize(("heading", "more_mm"), [(1, 30_000), (UNKNOWN, 0)])
@@ -463,7 +475,7 @@ def test_each_part_has_its_turn_after_those_that_it_reads():
     parts.reset_mock()
     bench.step(TIME_MS=100)
     assert [each for each in parts.mock_calls if not each[0].endswith(("is_faulty", "turned"))] == [
-        call.speed.update(frame, 100, bench.core.predictor.constants[core_module.tables.HARDEST_MM_S2]),
+        call.speed.update(frame, 100, bench.core.predictor.constants[tables.HARDEST_MM_S2]),
         call.slope.update(frame, 100, parts.speed, 2000),
         call.locator.update(frame, parts.speed, 100, 2000, parts.slope.direction),
         call.expected.update(parts.speed, 100, output),
@@ -475,6 +487,45 @@ def test_each_part_has_its_turn_after_those_that_it_reads():
         call.alarms.update(output, 100),
         call.adviser.advise(output, 100),
     ]
+
+
+def test_the_extras_open_the_route_follow_the_locator_and_speak_between_the_adviser_and_the_alarms():
+    bench = Bench(CLIMB, has_extras=True).step()
+    parts, frame, output = bench.parts, bench.frame, bench.output
+    parts.reset_mock()
+    bench.step(TIME_MS=100)
+    names = ("extras", "locator.update", "adviser.look_ahead", "alarms")
+    assert [each for each in parts.mock_calls if each[0].startswith(names)] == [
+        call.extras.prepare(),
+        call.locator.update(frame, parts.speed, 100, 2000, 0),
+        call.extras.follow(frame, output, 100, 2000),
+        call.adviser.look_ahead(output, stop_mm(20000), parts.locator, False, 0, 100, 2000, 2),
+        call.extras.supervise(output, stop_mm(20000), 2000, 2),
+        call.alarms.update(output, 100),
+    ]
+
+
+@pytest.mark.parametrize(("has_notices", "has_routes"), [(True, False), (False, True)])
+def test_only_notices_or_a_network_bring_in_the_extras_which_are_saved_last(
+    monkeypatch, has_notices, has_routes
+):
+    memory = Mock(spec=[], STATE=("word",), word=1234)
+    monkeypatch.setattr(second_watch, "Extras", extras := Mock(return_value=Mock(parts=(memory,))))
+    source = open_tables(content(True))
+    plain, offset = Core(source), source.offset
+    source.offset = lambda *section: has_routes if section == (tables.ROUTES, 0) else offset(*section)
+    core = Core(source, unit := words(setup.FIRST_NOTICE if has_notices else setup.SETUP_WORDS))
+    extras.assert_called_once_with(
+        source, unit, core.predictor, core.margin, core.speed, core.effort, core.locator, core.adviser
+    )
+    core.state.save(saved := words(core.state.words))
+    assert (plain.extras, len(saved), saved[-1]) == (None, plain.state.words + 1, 1234)
+
+
+def test_the_locator_has_the_length_of_the_present_load():
+    bench = Bench(LEVEL)
+    bench.core.predictor.constants[tables.LENGTH_MM] = 75000
+    assert bench.step().parts.locator.length_mm == 75000
 
 
 @pytest.mark.parametrize(("unit", "is_aboard"), [(None, 0), (fitted(setup.GNSS_FITTED), 1)])

@@ -410,3 +410,9 @@ def test_the_first_march_is_kept_for_the_next_stop():
     margin = widened(Predictor([250_000, 270_000]))
     assert margin.unleant_mm == -1
     assert (margin.distance_mm(TABLE, 20000, 0, 0), margin.unleant_mm) == (270_000, 250_000)
+
+
+def test_before_its_first_stop_a_margin_has_moved_nothing_and_knows_no_deceleration():
+    """The second watch reads the deceleration even while there is no speed."""
+    margin = Margin(Predictor())
+    assert (margin.faster_mm_s, margin.further_mm, margin.net_mm_s2) == (0, 0, 0)

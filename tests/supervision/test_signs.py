@@ -6,8 +6,10 @@ from brakepoint.tables.container import open_tables, pack
 from brakepoint.tables.route import target_words
 from brakepoint_firmware import tables
 from brakepoint_firmware.frames import BOUNDARY, LOWER_LIMIT, OPEN_END, REQUEST_STOP, STATION, UNKNOWN
+from brakepoint_firmware.route import signs as module
 from brakepoint_firmware.route.signs import Signs
 from brakepoint_firmware.route.target_rows import TargetRows
+from remembering import remembered
 
 KM = 1_000_000
 FAR_MM = 250 * KM
@@ -35,9 +37,10 @@ def columns(rows):
     return [len(rows), *(word for column in zip(*rows, strict=True) for word in column)]
 
 
-def signs_of(*targets, reverse=(END,), limits=((0, 20000),)):
-    """Targets of two words are as the first release wrote them."""
+def signs_of(*targets, reverse=(END,), limits=((0, 20000),), more_limits=()):
+    """Targets of two words are as the first release wrote them. `more_limits` has a speed for a key."""
     sections = {(tables.LIMITS, 0): columns(limits), (tables.LIMITS, 1): columns([(0, 7000)])}
+    sections |= {(tables.LIMITS, key): columns([(0, speed_mm_s)]) for key, speed_mm_s in more_limits}
     for key, rows in enumerate((targets, reverse)):
         if len(targets[0]) == 2:
             sections[tables.TARGETS, key] = columns(rows)
@@ -101,6 +104,16 @@ def test_each_direction_has_its_own_targets_and_limits(longer):
         assert (signs.distance_mm(signs.count), signs.tolerance_mm(signs.count)) == (FAR_MM, 0)
 
 
+@pytest.mark.parametrize(
+    ("load", "limits_mm_s"), [(None, [2000, 3000]), (1, [20000, 7000]), (2, [6000, 9000])]
+)
+def test_a_shorter_load_has_its_own_limits_and_any_other_those_of_the_longest(load, limits_mm_s):
+    signs = signs_of(END, more_limits=[(2, 2000), (3, 3000), (6, 6000), (7, 9000)])
+    if load:  # else the first, with which a unit starts
+        signs.load = load
+    assert [at(signs, 0, heading).limit_mm_s for heading in (1, -1)] == limits_mm_s
+
+
 def test_a_long_line_is_read_between_the_cycles_and_each_target_once(monkeypatch):
     targets = [limit(5000 * number) for number in range(1, 1500)]
     signs, reads = at(signs_of(*targets, station(9 * KM), END), 0), []
@@ -126,8 +139,28 @@ def test_while_nothing_is_passed_nothing_is_looked_up(monkeypatch):
     signs.update(2 * KM - 1, 1, KM - 1)
 
 
+@pytest.mark.parametrize(("found_mm", "place_mm", "first"), [(0, 0, 0), (KM + 9000, KM, 10)])
+def test_nor_is_anything_looked_up_at_the_lines_start_or_under_its_last_limit(
+    monkeypatch, found_mm, place_mm, first
+):
+    targets = [*(limit(100_000 * number) for number in range(1, 17)), END]
+    signs = signs_of(*targets, reverse=targets)
+    at(signs, 1_500_000, heading=-1).distance_mm(15)  # which leaves its row behind
+    at(signs, found_mm)
+    monkeypatch.delattr(tables.Window, "word")
+    assert at(signs, place_mm).first == first
+
+
+def test_a_target_that_is_held_costs_no_call_and_none_is_fetched_past_the_last(monkeypatch):
+    signs = at(signs_of(*(limit(KM * number) for number in range(1, 8)), END), 0)
+    listed(signs)
+    monkeypatch.delattr(TargetRows, "row")
+    signs.prepare()
+    assert [signs.distance_mm(each) for each in range(8)] == [KM * km for km in (1, 2, 3, 4, 5, 6, 7, 10)]
+
+
 @pytest.mark.parametrize(
-    ("place_mm", "limit_mm_s", "first"), [(0, 20000, 0), (KM, 8000, 0), (2 * KM, 8000, 1)]
+    ("place_mm", "limit_mm_s", "first"), [(0, 20000, 0), (KM - 1, 20000, 0), (KM, 8000, 0), (2 * KM, 8000, 1)]
 )
 def test_a_limit_and_a_target_change_at_their_own_places_either_way(place_mm, limit_mm_s, first):
     for from_mm in (KM - 1, KM, 2 * KM - 1, 2 * KM, 3 * KM):
@@ -181,6 +214,31 @@ def test_a_stop_lapses_past_its_tolerance_and_a_boundary_never(
     signs = at(at(signs_of(*targets, station(6 * KM), END), 0), place_mm)
     assert (signs.first, signs.stop, signs.station, signs.boundary) == (first, stop, next_station, 4)
     assert signs.next_halt() == next_halt
+
+
+def test_a_stop_that_lapses_gives_way_to_the_very_next():
+    signs = at(at(signs_of(station(KM), station(2 * KM), END), 0), KM + 60001)
+    assert (signs.stop, signs.station) == (1, 1)
+
+
+def test_a_train_that_is_found_before_a_station_does_not_take_it_for_a_boundary():
+    assert at(signs_of(limit(KM), station(2 * KM), END), KM).boundary == 2
+
+
+def test_a_train_that_is_put_back_does_not_take_a_request_stop_for_a_station():
+    signs = at(at(signs_of(request(2 * KM), station(3 * KM), END), KM), 0)
+    assert (signs.is_fresh, signs.stop, signs.station) == (True, 0, 1)
+
+
+@pytest.mark.parametrize(
+    ("is_handed_over", "past_mm", "stop"), [(True, 199_999, 0), (True, 200_000, 1), (False, 0, 1)]
+)
+def test_a_stop_just_behind_still_counts_when_the_ride_goes_on_with_other_rows(is_handed_over, past_mm, stop):
+    signs = signs_of(station(KM, 300_000), station(2 * KM), END)
+    if is_handed_over:
+        signs.heading = module.HANDED_OVER
+        remembered(signs)
+    assert (at(signs, KM + past_mm).stop, signs.station, signs.heading) == (stop, stop, 1)
 
 
 @pytest.mark.parametrize(
