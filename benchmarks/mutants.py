@@ -44,7 +44,8 @@ FILES = [
     "core.py",
     *(f"estimate/{stem}.py" for stem in ("effort", "lone_wheel")),
     *(f"route/{stem}.py" for stem in ("approach", "guard", "lookout", "permitted", "signs", "adviser")),
-    *(f"extras/{stem}.py" for stem in ("marks", "cab_boundary", "rivals")),
+    "route/watch.py",
+    *(f"extras/{stem}.py" for stem in ("marks", "cab_boundary", "rivals", "pressing", "second_watch")),
 ]
 PATIENCE = 5  # a mutant that takes this many times the tests' own processor time is in an endless loop
 
