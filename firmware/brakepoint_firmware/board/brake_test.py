@@ -53,6 +53,7 @@ class BrakeTest:
         self.is_up_to_speed = False
         self._samples: list[tuple[int, ...]] = []
         self._step_ms = self._clock_ms = self._due_um_s = self._drag_um_s = self._trouble = self._top_mm_s = 0
+        self._run_um = self._span_ms = 0  # since the last sample
         self._last_ms = self._applied_ms = UNKNOWN  # the latter: when a contact last saw the brake off
 
     def update(self, frame: Words, output: Words, gradient_sd_ppm: int) -> "tuple[int, ...] | None":
@@ -76,10 +77,13 @@ class BrakeTest:
         self._drag_um_s += drag_mm_s2 * elapsed_ms
         self._top_mm_s = max(self._top_mm_s, speed.measured_mm_s)
         self.is_up_to_speed = self._top_mm_s >= self.wanted_mm_s
-        samples, age_ms = self._samples, speed.sample_age_ms
-        if speed.sample_ms and not (
-            samples and self._clock_ms - age_ms - samples[-1][_TIME_MS] < self._step_ms
-        ):
+        # Each sample is the mean of all since the last: a counter's single one is a pulse in a cycle out.
+        self._run_um += speed.sample_mm_s * speed.sample_ms
+        self._span_ms += speed.sample_ms
+        if speed.sample_ms and self._span_ms >= self._step_ms:
+            sample_mm_s = self._run_um // self._span_ms
+            age_ms = speed.sample_age_ms + (self._span_ms - speed.sample_ms) // 2
+            self._run_um = self._span_ms = 0
             # Enough of them for a stop with a third of the force.
             self._step_ms = (
                 self._whole_ms + 3000 * self._top_mm_s // self._brake_mm_s2 + 4000
@@ -89,16 +93,16 @@ class BrakeTest:
             is_unknown = output[frames.GRADIENT_PPM] == UNKNOWN
             sample = (
                 self._clock_ms - age_ms,
-                speed.sample_mm_s,
+                sample_mm_s,
                 (self._due_um_s - brake_mm_s2 * age_ms) // 1000,
                 (self._drag_um_s - drag_mm_s2 * age_ms) // 1000,
-                output[frames.ODOMETER_MM] - speed.sample_mm_s * age_ms // 1000,
-                predictor.distance_mm(predictor.service, speed.sample_mm_s, 0),
+                output[frames.ODOMETER_MM] - sample_mm_s * age_ms // 1000,
+                predictor.distance_mm(predictor.service, sample_mm_s, 0),
                 frame[frames.BRAKE_PERMIL],
                 self._trouble,
                 -1 if is_unknown else gradient_sd_ppm + predictor.doubt_ppm(),
             )
-            self._samples, self._trouble = samples[1 - _MOST_SAMPLES :] + [sample], 0
+            self._samples, self._trouble = self._samples[1 - _MOST_SAMPLES :] + [sample], 0
         if self._top_mm_s < _BEGUN_MM_S or speed.is_moving or speed_mm_s == UNKNOWN:
             return None
         return self._judge(output[frames.ODOMETER_MM])
