@@ -82,7 +82,9 @@ class Alarms:
         """By the speed as measured: a trend may have ended since."""
         speed, was_over = self._speed, self.signals & frames.OVERSPEED_SIGNAL
         if output[frames.LIMIT_MM_S] != UNKNOWN:
-            self.limit_mm_s = output[frames.LIMIT_MM_S]
+            # Without a place it is only a notice's, and the line's may be lower.
+            if not was_over or self._adviser.signals != UNKNOWN:
+                self.limit_mm_s = output[frames.LIMIT_MM_S]
         elif not was_over:
             self.limit_mm_s = self._predictor.constants[tables.MAX_SPEED_MM_S]
         measured_mm_s = speed.measured_mm_s

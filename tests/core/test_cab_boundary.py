@@ -150,3 +150,31 @@ def test_a_far_boundary_keeps_its_place_on_any_bearing(ahead_m, bearing_deg):
     tour = standing("gnss wheel reverser", path=bent(0, bearing_deg)).set_boundary(ahead_m).to(150, 9)
     left_m = ahead_m - tour.at_m
     assert left_m - 15 < tour.now_shows(frames.TARGET_MM) / 1000 <= left_m
+
+
+@pytest.mark.parametrize("sensors", ["wheel reverser", "gnss wheel reverser"])
+def test_a_reverser_that_is_thrown_before_the_first_halt_turns_the_vehicle_round(sensors):
+    tour = standing(sensors).set_boundary(0).to(300, 10).to(355, 1)
+    tour.facing = -1
+    tour.halt().way = -1
+    assert warned_m(tour.to(-30, 10), 40) > NEEDED_M
+
+
+def test_a_short_first_move_does_not_put_the_boundary_behind():
+    tour = standing("gnss", at_m=-30).to(-2, 2).halt().turn().set_boundary(300)
+    at_m = tour.at_m - 300
+    assert warned_m(tour.to(tour.at_m - 3, 1).halt().to(at_m - 30, 10), at_m) > NEEDED_M
+
+
+def test_without_fixes_on_a_bend_the_boundary_is_not_taken_to_lie_beside_the_track():
+    tour = standing("gnss wheel reverser", path=circle(300)).set_boundary(0).to(400, 10).halt().turn()
+    tour.to(200, 10).has_fixes = False
+    assert tour.to(-30).now_shows(frames.SIGNALS) & OVERRUN_SIGNAL
+
+
+def test_a_vehicle_that_was_moved_nearer_while_off_finds_the_boundary_on_the_move(tmp_path):
+    tour = storing(standing("gnss wheel reverser"), tmp_path).set_boundary(900).to(100, 10).halt()
+    again = restarted(tour, tmp_path, 300)
+    again.has_fixes = False
+    again.halt().to(again.at_m + 20, 5).has_fixes = True
+    assert NEEDED_M < warned_m(again.to(950, 10), 900) < 3 * NEEDED_M

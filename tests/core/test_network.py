@@ -251,3 +251,20 @@ def test_a_boundary_that_was_passed_without_a_place_sounds_once_the_place_is_fou
     assert tour.to(1450).faulted()
     tour.has_fixes = True
     assert tour.to(1600).now_shows(frames.SIGNALS) & OVERRUN_SIGNAL
+
+
+def test_a_boundarys_notice_behind_the_train_is_silent_on_every_route():
+    tour = Tour(network(MAIN, branch()), [Notice(0, "", 300)], at_m=360).halt()
+    assert not tour.to(700, 8).sounded()
+
+
+def test_a_notice_for_the_whole_ring_never_lifts():
+    ring = route(ROUND, LAP_M, step_m=20)
+    tour = Tour(ring, [Notice(18, "", 0, LAP_M)], ROUND, 900, speed_ms=10).to(1000).to(1800)
+    assert set(tour.word(frames.LIMIT_MM_S)) == {5000}
+
+
+def test_many_slight_limits_of_another_route_do_not_hide_a_low_one():
+    steps = {f"at_{600 + 10 * step}": {"limit_kmh": 79 - step} for step in range(10)}
+    tour = Tour(network(MAIN, branch(**steps, at_700={"limit_kmh": 20})), at_m=200, speed_ms=19).to(700)
+    assert 700 - tour.sounded()[0] > mean_stop_m(19, 5.6)

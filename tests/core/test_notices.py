@@ -100,6 +100,17 @@ def test_the_permitted_speed_falls_towards_a_notice():
     assert not tour.sounded()
 
 
+def test_a_limit_that_is_already_met_does_not_hide_a_lower_one_behind_it():
+    tour = Tour(None, [at(1340, 72, 10), at(1510, 10, 10)], at_m=1150, speed_ms=20).to(1350)
+    assert in_time(tour.sounded(LIMIT_SIGNAL), 1500, mean_stop_m(20, 2.8))
+
+
+def test_limits_on_both_sides_of_a_boundary_do_not_hide_it_from_the_permitted_speed():
+    notices = [Notice(140, "", 1400, 1410), Notice(0, "", 1500, 1510), Notice(20, "", 2400, 2410)]
+    tour = Tour(LINE, notices, at_m=1000, speed_ms=20, max_speed_kmh=160).to(1100)
+    assert mean_stop_m(tour.now_shows(frames.PERMITTED_MM_S) / 1000) < 400
+
+
 def test_of_many_limits_the_one_that_needs_the_brake_first_is_called():
     notices = [
         Notice(65, "", 1300, 1310),

@@ -167,6 +167,16 @@ def test_an_overspeed_keeps_its_limit_when_the_position_is_lost():
     assert unit.step(LONG_MS, speed_mm_s=LIMIT_MM_S, limit_mm_s=UNKNOWN) == 0
 
 
+@pytest.mark.parametrize(("targets", "signal"), [(UNKNOWN, OVERSPEED), (0, 0)])
+def test_without_a_place_a_notices_higher_limit_does_not_end_an_overspeed(targets, signal):
+    unit = after(speed_mm_s=25_000)
+    assert unit.step(LONG_MS, speed_mm_s=25_000, limit_mm_s=26_000, targets=targets) == signal
+
+
+def test_without_a_place_a_notices_limit_begins_an_overspeed():
+    assert after().step(limit_mm_s=5000, targets=UNKNOWN) == OVERSPEED
+
+
 @pytest.mark.parametrize("doubt", [{"hidden_mm_s": 2000}, {"fix_mm_s": 21_000}])
 def test_a_source_that_may_be_faster_keeps_an_overspeed_but_begins_none(doubt):
     assert Unit().step(speed_mm_s=19_000, **doubt) == 0

@@ -13,7 +13,7 @@ from remembering import remembered, whole
 LENGTH_MM = 40_000
 CYCLE = {
     **dict.fromkeys(("is_standing", "has_fix", "has_turned", "may_turn"), False),
-    **dict.fromkeys(("turned_mm", "more_doubt_mm", "gap_ms", "aside_mm"), 0),
+    **dict.fromkeys(("turned_mm", "more_doubt_mm", "gap_ms", "aside_mm", "age_ms"), 0),
     "knows_way": True,
 }
 
@@ -141,7 +141,23 @@ def test_whichever_way_it_leaves_is_ahead_and_counts_from_the_end_that_leads():
 
 @pytest.mark.parametrize("run_mm", [0, 60_000])
 def test_one_at_the_cab_stays_there_whichever_end_leads(run_mm):
-    assert Scene(0).run(run_mm).run(has_turned=True, is_pushed=1).has("ahead_mm") == -run_mm
+    assert Scene(0).run(run_mm).run(has_turned=True, turned_mm=1, is_pushed=1).has("ahead_mm") == -run_mm
+
+
+@pytest.mark.parametrize(("run_mm", "is_leaving", "ahead_mm"), [(999, 1, 299_001), (1000, 0, -299_000)])
+def test_a_reverser_that_is_thrown_a_metre_on_ends_the_leaving(run_mm, is_leaving, ahead_mm):
+    scene = Scene(300_000).run(run_mm).run(has_turned=True)
+    assert scene.has("is_leaving", "ahead_mm") == (is_leaving, ahead_mm)
+
+
+@pytest.mark.parametrize(
+    ("unsure_mm", "knows_way", "is_leaving"), [(999, True, 0), (1000, True, 1), (1000, False, 0)]
+)
+def test_a_halt_does_not_end_the_leaving_while_fixes_have_yet_to_show_the_way(
+    unsure_mm, knows_way, is_leaving
+):
+    scene = Scene(300_000).run(3000).run(is_standing=True, unsure_mm=unsure_mm, knows_way=knows_way)
+    assert scene.has("is_leaving") == is_leaving
 
 
 def test_a_turn_puts_it_on_the_other_side_with_what_was_run_before_the_turn_was_seen():
@@ -200,6 +216,8 @@ def test_it_is_not_laid_out_anew_from_no_nearer():
         (640_000, 0, 664_999, 640_000),  # 15 m and a 64th further than it was pinned
         (640_000, 0, 665_000, 665_000),
         (640_000, -25_000, 660_000, 660_000),
+        (640_000, 0, 615_000, 640_000),  # and as much nearer, which no bend explains
+        (640_000, 0, 614_999, 614_999),
         (20_000, 19_000, 0, 1000),  # level with it
         (20_000, 19_000, -1, -1),
         (20_000, 20_001, 3000, 3000),
@@ -247,3 +265,8 @@ def test_a_standing_vehicle_has_it_again_if_the_distance_agrees_to_15_m(found_mm
 
 def test_on_the_move_a_fix_tells_nothing_until_the_way_is_sure():
     assert pinned(300_000).fix(100_000, may_turn=True).has("ahead_mm", "doubt_mm") == (300_000, 5000)
+
+
+def test_after_three_seconds_without_a_fix_it_may_lie_on_the_track_again():
+    scene = pinned(300_000).fix(300_000, aside_mm=99_000)
+    assert [scene.run(age_ms=age_ms).has("is_beside") for age_ms in (3000, 3001)] == [1, 0]

@@ -40,7 +40,7 @@ class Course(SimpleNamespace):
     def __init__(self):
         super().__init__(latitude=POINT[0], knows_way=True, found_mm=KM, has_fix=False, is_standing=False)
         self.is_pushed = self.has_turned = self.may_turn = self.unsure_mm = self.gap_ms = 0
-        self.doubt_mm = self.more_doubt_mm = self.since_mm = self.aside_mm = 0
+        self.doubt_mm = self.more_doubt_mm = self.since_mm = self.aside_mm = self.age_ms = self.turned_mm = 0
 
     def is_known(self):
         return self.knows_way
@@ -91,7 +91,8 @@ class Scene:
 
     def rival(self, head_mm, heading=1):
         self.limits, self.boundaries = [], []
-        self.marks.offer_on_route(self, ROUTE, head_mm, heading, self.ring_mm, LENGTH_MM)
+        boundary_mm = self.marks.offer_on_route(self, ROUTE, head_mm, heading, self.ring_mm, LENGTH_MM)
+        self.boundaries += [] if boundary_mm == FAR_MM else [boundary_mm]
         return self
 
     def follow(self, day=UNKNOWN, time_ms=UNKNOWN, elapsed_ms=100, set_mm=UNKNOWN, run_mm=0):
@@ -262,9 +263,14 @@ def test_on_a_ring_a_boundary_comes_round_once_the_tail_is_300_m_or_a_quarter_la
         assert look(head_mm + heading, heading).limits[0][0] == ring_mm - run_mm - 1
 
 
-def test_for_another_place_a_boundary_counts_until_it_is_300_m_behind():
-    scene = Scene(zone(KM))
-    assert [scene.rival(KM + past_mm).boundaries for past_mm in (299_999, 300_000)] == [[-299_999], []]
+def test_on_a_ring_a_limit_comes_round_as_the_tail_leaves_it():
+    scene = Scene(zone(100_000, 110_000, 5000), ring_mm=5 * KM)
+    assert [scene.at(150_000 + past_mm).limits[0][0] for past_mm in (0, 1)] == [-50_000, 5 * KM - 50_001]
+
+
+def test_another_place_is_told_of_the_next_boundary_that_is_not_behind_it():
+    scene = Scene(zone(KM), zone(2 * KM))
+    assert [scene.rival(KM + past_mm).boundaries for past_mm in (0, 1)] == [[0], [KM - 1]]
 
 
 def test_a_circle_that_is_on_a_route_too_counts_only_while_the_unit_has_no_place():

@@ -186,11 +186,11 @@ def test_a_station_counts_only_before_the_boundary(boundary_mm, has_station, kin
 
 
 @pytest.mark.parametrize(
-    ("halt", "ahead"),
-    [({"boundary": 330_000}, [FAR]), ({"boundary": 329_999}, []), ({"station": (100_000, 160_000)}, [])],
+    ("halt_mm", "ahead"), [(330_000, [NEAR, FAR]), (329_999, [NEAR]), (10_000, [NEAR]), (9999, [])]
 )
-def test_a_limit_beyond_the_next_halt_is_not_listed(halt, ahead):
-    assert limits_ahead(offered(FAR, **halt)) == ahead
+def test_no_limit_is_listed_beyond_where_the_train_must_stand(halt_mm, ahead):
+    assert limits_ahead(offered(NEAR, FAR, boundary=halt_mm)) == ahead
+    assert limits_ahead(offered(NEAR, FAR, station=(halt_mm - 60_000, halt_mm))) == ahead
 
 
 def test_the_nearest_open_end_counts_and_a_route_without_one_gives_none():

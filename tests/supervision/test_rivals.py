@@ -61,8 +61,8 @@ class Offers(list):
         self.append((whole(distance_mm), whole(room_mm)))
 
 
-def limits(rivals, place_mm, top_mm_s=30_000):
-    rivals.offer_limits(offers := Offers(), place_mm, top_mm_s)
+def limits(rivals, place_mm, top_mm_s=30_000, reach_mm=0):
+    rivals.offer_limits(offers := Offers(), place_mm, top_mm_s, reach_mm)
     return offers
 
 
@@ -112,9 +112,11 @@ def test_a_limit_that_the_vehicle_cannot_exceed_is_left_out():
     assert limits(rivals, 0, top_mm_s=20_000) == [(KM, 2 * KM, 19_999)]
 
 
-def test_a_cycle_reads_eight_limits():
-    rivals = rivals_of(way(limits=[(each * KM, 1000 + each) for each in range(12)]))
-    assert [speed_mm_s for _, _, speed_mm_s in limits(rivals, 2 * KM)] == list(range(1002, 1010))
+@pytest.mark.parametrize(("reach_mm", "count"), [(0, 8), (10 * KM - 1, 10), (10 * KM, 11), (FAR_MM, 32)])
+def test_a_cycle_reads_eight_limits_and_up_to_32_that_are_within_reach(reach_mm, count):
+    rivals = rivals_of(way(limits=[(each * KM, 1000 + each) for each in range(40)]))
+    read = limits(rivals, 2 * KM, reach_mm=reach_mm)
+    assert [speed_mm_s for _, _, speed_mm_s in read] == list(range(1002, 1002 + count))
 
 
 @pytest.mark.parametrize(

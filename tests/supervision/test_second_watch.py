@@ -77,7 +77,7 @@ class Cab:
         self.source = Part(offset=lambda *section: has_routes and section == (tables.ROUTES, 0))
         self.fitted = words(setup.FIRST_NOTICE if has_marks else setup.SETUP_WORDS)
         self.fitted[setup.GNSS_FITTED] = gnss_fitted
-        self.predictor, self.margin = Part(line_mm=9_000_000, constants=constants), Part(net_mm_s2=800)
+        self.predictor, self.margin = Part(line_mm=9_000_000, constants=constants), Part()
         self.speed, self.effort = Part(speed_mm_s=20_000, is_moving=True), Part()
         self.locator = Part(sure_heading=1, may_turn=0, is_pushed=1)
         self.adviser = Part(advice=NO_ADVICE, signals=0, is_overrunning=0, has_lost_boundary=0)
@@ -96,7 +96,7 @@ class Cab:
         self.network, self.marks, self.course = extras.network, extras.marks, extras.course
         self.pressing, self.watch = extras._pressing, extras._watch
 
-    def supervise(self, turn=0, target=NO_TARGET, **shown):
+    def supervise(self, turn=0, target=NO_TARGET, safe_mm=SAFE_MM, **shown):
         """The output's words, as the line left them, go by name."""
         self.output = output = frames.blank_output()
         usual = {"SERVICE_MM": 0, "SAFE_MM": SAFE_MM, "FAULTS": 0}
@@ -109,7 +109,7 @@ class Cab:
             output[getattr(frames, name)] = value
         for word, value in zip(TARGET_WORDS, target, strict=True):
             output[word] = value
-        self.extras.supervise(output, SAFE_MM, CYCLE_MM, turn)
+        self.extras.supervise(output, safe_mm, CYCLE_MM, turn)
         return self
 
     def __getitem__(self, name):
@@ -184,16 +184,21 @@ def test_the_line_says_which_end_leads_once_both_are_sure_of_the_way(
 
 
 @pytest.mark.parametrize(
-    ("speed_mm_s", "net_mm_s2", "lead_mm", "slowing_mm_s2"),
-    [(20_001, 800, 50_002, 800), (UNKNOWN, 0, 0, 200), (0, 9000, 0, 3000)],
+    ("speed_mm_s", "safe_mm", "lead_mm", "slowing_mm_s2"),
+    [
+        (20_001, 299_990, 50_002, 800),
+        (UNKNOWN, 9000, 0, 200),
+        (9000, 0, 22_500, 3000),
+        (9000, -1, 22_500, 200),
+    ],
 )
 def test_limits_are_ranked_by_the_run_before_the_brake_acts_and_a_plausible_deceleration(
-    speed_mm_s, net_mm_s2, lead_mm, slowing_mm_s2
+    speed_mm_s, safe_mm, lead_mm, slowing_mm_s2
 ):
     """The reaction and the build-up take 2.5 s."""
     cab = Cab()
-    cab.speed.speed_mm_s, cab.margin.net_mm_s2 = speed_mm_s, net_mm_s2
-    pressing = cab.supervise().pressing
+    cab.speed.speed_mm_s = speed_mm_s
+    pressing = cab.supervise(safe_mm=safe_mm).pressing
     assert (whole(pressing.lead_mm), pressing.slowing_mm_s2) == (lead_mm, slowing_mm_s2)
 
 
@@ -391,7 +396,7 @@ def test_past_a_mark_is_an_overrun_which_permits_no_speed_until_a_stand(
     ("of_line", "further", "signals", "wanted_mm_s"),
     [
         (STATION_SIGNAL, LIMIT_SIGNAL, STATION_SIGNAL | LIMIT_SIGNAL, 5000),
-        (LIMIT_SIGNAL, LIMIT_SIGNAL, LIMIT_SIGNAL, 9000),
+        (LIMIT_SIGNAL, LIMIT_SIGNAL, LIMIT_SIGNAL, 5000),
         (0, STATION_SIGNAL, STATION_SIGNAL, 9000),
         (UNKNOWN, LIMIT_SIGNAL, UNKNOWN, 9000),
     ],
@@ -402,3 +407,10 @@ def test_the_signals_join_the_lines_and_a_limits_brings_its_speed(of_line, furth
     adviser = cab.supervise().adviser
     assert (adviser.signals, adviser.unplaced_signals) == (signals, further)
     assert adviser.watch.wanted_mm_s == wanted_mm_s
+
+
+@pytest.mark.parametrize(("of_line", "wanted_mm_s"), [(LIMIT_SIGNAL, 3000), (STATION_SIGNAL, 5000)])
+def test_the_lines_lower_speed_counts_only_while_its_own_limit_sounds(of_line, wanted_mm_s):
+    cab = Cab()
+    cab.adviser.signals, cab.watch.signals, cab.adviser.watch.wanted_mm_s = of_line, LIMIT_SIGNAL, 3000
+    assert cab.supervise().adviser.watch.wanted_mm_s == wanted_mm_s

@@ -15,6 +15,7 @@ _NEAR_MM = const(15000)
 _PINNED_BEHIND_MM = const(50000)  # from further on, a bend would spoil the place
 _LEFT_MM = const(1000)
 _LOST_MS = const(13000)  # without a speed
+_STALE_MS = const(3000)  # without a fix, a bend may have brought it onto the track
 _MOST_MM = const(200000000)
 
 
@@ -52,6 +53,8 @@ class CabBoundary:
         course = self._course
         if not self.is_set:
             return
+        if course.has_turned and not course.turned_mm and self.left_mm == _LEFT_MM:
+            self.is_leaving = 0  # the reverser was thrown before the vehicle stood
         if self.is_leaving:
             self._leave(run_mm, length_mm * course.is_pushed)
         elif course.has_turned:
@@ -62,6 +65,8 @@ class CabBoundary:
         self.is_clear |= abs(self.ahead_mm) > length_mm + _NEAR_MM
         if course.has_fix:
             self._pin()
+        elif course.age_ms > _STALE_MS:
+            self.is_beside = 0
 
     def _leave(self, run_mm: int, lead_mm: int) -> None:
         """Whichever way it goes now is ahead."""
@@ -70,7 +75,8 @@ class CabBoundary:
             self.ahead_mm += lead_mm - self.lead_mm
             self.pinned_mm += lead_mm - self.lead_mm
         self.lead_mm, self.left_mm = lead_mm, min(self.left_mm + run_mm, _LEFT_MM)
-        if course.is_standing and self.left_mm == _LEFT_MM:
+        is_unseen = course.is_known() and course.unsure_mm >= _LEFT_MM  # fixes have yet to show the way
+        if course.is_standing and self.left_mm == _LEFT_MM and not is_unseen:
             self.is_leaving = course.unsure_mm = 0
 
     def _pin(self) -> None:
@@ -86,7 +92,8 @@ class CabBoundary:
             found_mm = course.ahead_mm(self.latitude, self.longitude)
             most_mm = self.pinned_mm + _NEAR_MM + (self.pinned_mm >> 6)  # the course's rounding grows with it
             is_nearing = 0 <= min(found_mm, ahead_mm) <= max(found_mm, ahead_mm) < most_mm
-            if is_nearing and self.pinned_mm > _NEAR_MM and not self.is_lost:
+            is_moved = ahead_mm - found_mm > most_mm - self.pinned_mm  # no bend brings it nearer than the run
+            if is_nearing and self.pinned_mm > _NEAR_MM and not (self.is_lost or is_moved):
                 if ahead_mm < self.pinned_mm:
                     self._lay_out()
             elif found_mm != FAR_MM:

@@ -92,9 +92,9 @@ class Marks:
 
     def offer_on_route(
         self, pressing: Pressing, route: int, head_mm: int, heading: int, ring_mm: int, length_mm: int
-    ) -> None:
-        """For another place that the train may be in."""
-        held = self._words
+    ) -> int:
+        """For another place that the train may be in. Returns how far the next boundary is, or FAR_MM."""
+        held, boundary_mm = self._words, FAR_MM
         for index in range(self.count):
             at = setup.FIRST_NOTICE + index * setup.NOTICE_WORDS
             if (
@@ -106,8 +106,9 @@ class Marks:
                 to_mm = from_mm + held[at + setup.TO_MM] - held[at + setup.FROM_MM]
                 speed_mm_s = held[at + setup.SPEED_MM_S]
                 pressing.offer_limit(from_mm, to_mm + (length_mm if speed_mm_s else 0), speed_mm_s)
-                if not speed_mm_s and from_mm > -_PAST_MM:
-                    pressing.offer_boundary(from_mm)
+                if not speed_mm_s and from_mm >= 0:
+                    boundary_mm = min(boundary_mm, from_mm)
+        return boundary_mm
 
     def _from_mm(self, at: int, head_mm: int, heading: int, ring_mm: int, length_mm: int) -> int:
         """To where a notice on the route begins. On a ring, it comes round again once it is well behind."""
@@ -115,7 +116,8 @@ class Marks:
         from_mm = low_mm - head_mm if heading > 0 else head_mm - high_mm
         if not ring_mm:
             return from_mm
-        behind_mm = high_mm - low_mm + length_mm + min(_PAST_MM, ring_mm // 4)
+        past_mm = 0 if self._words[at + setup.SPEED_MM_S] else min(_PAST_MM, ring_mm // 4)
+        behind_mm = high_mm - low_mm + length_mm + past_mm
         return (from_mm + behind_mm) % ring_mm - behind_mm
 
     def _offer_circle(self, pressing: Pressing, index: int, at: int, length_mm: int) -> None:
@@ -131,7 +133,6 @@ class Marks:
         if ahead_mm == FAR_MM:
             return
         if not course.is_known():
-            self.stages[index] = _IDLE
             ahead_mm = max(ahead_mm, lead_mm + radius_mm + 1)
         self._is_fresh = course.has_turned or not self.had_course
         # On a bend, what the head of a long train meets lies beside the cab's own course.
@@ -143,10 +144,9 @@ class Marks:
         boundary, course = self.boundary, self._course
         if not boundary.is_set:
             return
-        if not boundary.is_clear:  # it was set here, and the train has yet to leave it
-            self.is_lost = boundary.is_lost != 0
-            return
         self.is_lost = boundary.is_lost != 0
+        if not boundary.is_clear:  # it was set here, and the train has yet to leave it
+            return
         from_mm = boundary.ahead_mm - length_mm * course.is_pushed
         self._is_fresh = boundary.left_mm == 0 if boundary.is_leaving else course.has_turned
         self._meet(pressing, 0, from_mm, from_mm, 0, boundary.doubt_mm, boundary.is_beside)

@@ -250,21 +250,23 @@ class Network:
         coming, held = self._coming, self._places.words
         route, heading, place_mm = held[at + ROUTE], places.heading(at), self._place_mm(at)
         rivals.turn_to(route, heading)
-        rivals.offer_limits(coming, place_mm, self._predictor.constants[tables.MAX_SPEED_MM_S])
+        reach_mm = self._adviser.reach_mm + self._adviser.warning_mm
+        rivals.offer_limits(coming, place_mm, self._predictor.constants[tables.MAX_SPEED_MM_S], reach_mm)
         rivals.target = held[at + TARGET]
         boundary_mm = rivals.next_boundary_mm(place_mm)
         held[at + TARGET] = rivals.target
-        if held[at + BOUNDARY_MM] >= place_mm:
-            held[at + BOUNDARY_MM] = boundary_mm
-        if held[at + BOUNDARY_MM] != FAR_MM:
-            coming.offer_boundary(held[at + BOUNDARY_MM] - place_mm)
         coming.offer_open_end(rivals.open_end_mm(), place_mm)
         if marks:
             head_mm = place_mm if heading > 0 else rivals.word(route, layout.LINE_MM) - place_mm
             head_mm -= rivals.word(route, layout.ORIGIN_MM)
-            marks.offer_on_route(
+            ahead_mm = marks.offer_on_route(
                 coming, route, head_mm, heading, rivals.word(route, layout.RING_MM), self._locator.length_mm
             )
+            boundary_mm = boundary_mm if ahead_mm == FAR_MM else min(boundary_mm, place_mm + ahead_mm)
+        if held[at + BOUNDARY_MM] >= place_mm:
+            held[at + BOUNDARY_MM] = boundary_mm
+        if held[at + BOUNDARY_MM] != FAR_MM:
+            coming.offer_boundary(held[at + BOUNDARY_MM] - place_mm)
         rivals.turn_to(self.route, places.heading(0))
         rivals.hold_heights()
         rivals.turn_to(route, heading)

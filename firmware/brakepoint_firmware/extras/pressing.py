@@ -94,8 +94,11 @@ class Pressing:
         self.station = _STATION if from_mm[_STATION] < boundary_mm else self.count
         self.boundary = _BOUNDARY if boundary_mm < FAR_MM else self.count
         self.limit_mm_s, from_mm[_BOUNDARY] = speeds_mm_s[_IN_FORCE], max(boundary_mm, 0)
-        if self.first < _STATION and from_mm[self.first] > self.distance_mm(self.next_halt()):
-            self.first = _STATION  # the halt comes first
+        halt_mm = min(from_mm[_BOUNDARY], self.to_mm[_STATION])  # by where the train must stand
+        if from_mm[0] > halt_mm:
+            self.first = _STATION
+        elif from_mm[1] > halt_mm:  # a sweep would end at it, before it has tried the halt
+            from_mm[1], speeds_mm_s[1], self.first = from_mm[0], speeds_mm_s[0], 1
         return boundary_mm
 
     def distance_mm(self, target: int) -> int:

@@ -11,7 +11,8 @@ from . import layout
 from .pressing import Pressing
 
 _MOST_TRIES = const(5)
-_MOST_LIMITS = const(8)
+_FEWEST_LIMITS = const(8)  # that a cycle reads; and more, while they are within reach
+_MOST_LIMITS = const(32)
 _BEHIND_MM = const(100000)  # a station this far back may still be met
 _SERVED_MM = const(50000)
 _RECENT_MM = const(200000)
@@ -38,13 +39,15 @@ class Rivals:
     def turn_to(self, route: int, heading: int) -> None:
         self._at = layout.HEADER_WORDS + route * layout.ROUTE_WORDS + (layout.REVERSE if heading < 0 else 0)
 
-    def offer_limits(self, pressing: Pressing, place_mm: int, top_mm_s: int) -> None:
+    def offer_limits(self, pressing: Pressing, place_mm: int, top_mm_s: int, reach_mm: int) -> None:
         places, speeds = self._window, self._other
         places.move_to(self.routes.word(self._at + layout.LIMITS_AT), 0)
         speeds.move_to(places.offset, 0)
         count = places.word(0)
         first = places.find(1, count, place_mm, 0)
         for limit in range(first, min(first + _MOST_LIMITS, count)):
+            if limit >= first + _FEWEST_LIMITS and places.word(1 + limit) - place_mm > reach_mm:
+                break
             speed_mm_s = speeds.word(1 + count + limit)
             if speed_mm_s < top_mm_s:
                 to_mm = places.word(2 + limit) - place_mm if limit + 1 < count else FAR_MM - 1

@@ -10,6 +10,7 @@ from ..margin import Margin
 from ..predictor import TOO_FAST_MM_S, Predictor
 from ..route.adviser import Adviser
 from ..route.locator import Locator
+from ..route.lookout import needed_mm_s2
 from ..route.signs import FAR_MM
 from ..route.watch import Watch
 from .course import Course
@@ -39,7 +40,7 @@ class Extras:
         locator: Locator,
         adviser: Adviser,
     ) -> None:
-        self._predictor, self._margin, self._speed = predictor, margin, speed
+        self._predictor, self._speed = predictor, speed
         self._locator, self._adviser = locator, adviser
         self.course = course = Course(speed, int(fitted[setup.GNSS_FITTED] > 0))
         self._pressing = Pressing()
@@ -79,7 +80,7 @@ class Extras:
     def supervise(self, output: Words, safe_mm: int, run_mm: int, turn: int) -> None:
         """Once the adviser has looked ahead on the line."""
         adviser, watch, pressing = self._adviser, self._watch, self._pressing
-        self._gather(output)
+        self._gather(output, safe_mm)
         boundary_mm = pressing.settle()
         if pressing.limit_mm_s < (
             TOO_FAST_MM_S if output[frames.LIMIT_MM_S] < 0 else output[frames.LIMIT_MM_S]
@@ -100,13 +101,15 @@ class Extras:
                 self.signals |= frames.OPEN_END_SIGNAL
         self._signal(output)
 
-    def _gather(self, output: Words) -> None:
+    def _gather(self, output: Words, safe_mm: int) -> None:
         pressing, marks = self._pressing, self.marks
         network, declared = self.network, self._predictor.constants
         lead_ms = declared[tables.REACTION_MS] + declared[tables.BUILD_UP_MS]
         pressing.clear()
-        pressing.lead_mm = max(self._speed.speed_mm_s, 0) * (lead_ms // 100) // 10
-        pressing.slowing_mm_s2 = clamp(self._margin.net_mm_s2, _LEAST_MM_S2, _MOST_MM_S2)
+        speed_mm_s = max(self._speed.speed_mm_s, 0)
+        pressing.lead_mm = speed_mm_s * (lead_ms // 100) // 10
+        slowing_mm_s2 = needed_mm_s2(speed_mm_s, 0, safe_mm - pressing.lead_mm) if safe_mm >= 0 else 0
+        pressing.slowing_mm_s2 = clamp(slowing_mm_s2, _LEAST_MM_S2, _MOST_MM_S2)
         if network:
             if network.unswept:  # a place that it has yet to look at may fall more steeply
                 output[frames.SAFE_MM] = UNKNOWN
@@ -121,7 +124,7 @@ class Extras:
     def _weigh(self, output: Words, run_mm: int, turn: int) -> None:
         adviser, watch, shown = self._adviser, self._watch, self._shown
         shown[frames.TARGET_MM] = UNKNOWN
-        if watch.lookout.target < self._pressing.first or self.course.has_turned:
+        if self.course.has_turned:
             watch.lookout.forget()
         watch.update(shown, adviser.reach_mm, adviser.warning_mm, adviser.ramp_mm)
         self._pressing.limit_mm_s = max(output[frames.LIMIT_MM_S], 0)
@@ -153,6 +156,9 @@ class Extras:
                 output[frames.PERMITTED_MM_S] = 0
         adviser.unplaced_signals = signals
         if adviser.signals != UNKNOWN:
-            if signals & ~adviser.signals & frames.LIMIT_SIGNAL:
-                adviser.watch.wanted_mm_s = self._watch.wanted_mm_s
+            wanted_mm_s = self._watch.wanted_mm_s
+            if adviser.signals & frames.LIMIT_SIGNAL:
+                wanted_mm_s = min(wanted_mm_s, adviser.watch.wanted_mm_s)
+            if signals & frames.LIMIT_SIGNAL:
+                adviser.watch.wanted_mm_s = wanted_mm_s
             adviser.signals |= signals

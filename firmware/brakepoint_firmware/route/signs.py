@@ -80,7 +80,7 @@ class Signs:
         if self.is_due and self.halt_mm < _RECENT_MM:
             self._serve(place_mm - self.halt_mm)
         self.is_due = 0
-        if self.stop != self._stop or self.stop < self.first or self.station < self.first or self.is_fresh:
+        if self.stop != self._stop or self.stop < self.first or self.is_fresh:
             self._stop = self.stop = self._next_stop(self.stop, TO_STOP)
             self.station = self._next_stop(max(self.station, self.stop), TO_STATION)
         if self.boundary != self._boundary:
