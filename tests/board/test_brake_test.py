@@ -17,6 +17,12 @@ def test_a_healthy_brake_passes_and_one_at_seven_tenths_fails(seed):
     assert run_trial(trial).verdict == (events.FAIL if trial.force == 0.7 else events.PASS)
 
 
+def test_a_counters_odd_pulses_do_not_spoil_the_share_of_a_gentle_brake():
+    counter = CONTACTS.replace("pico", "esp32").replace("32\n[", "16\n[")
+    found = run_trial(Trial("freight", counter, gradient_permil=12, speed_share=1.1, brakes_s=5.5))
+    assert found.share_permil == pytest.approx(1000, abs=100)
+
+
 @pytest.mark.parametrize("unit", [GNSS, WHEEL, CONTACTS])
 def test_the_distances_are_the_true_ones(unit):
     found = run_trial(Trial("regional", unit, force=0.7, gradient_permil=-10))
