@@ -414,3 +414,9 @@ def test_the_lines_lower_speed_counts_only_while_its_own_limit_sounds(of_line, w
     cab = Cab()
     cab.adviser.signals, cab.watch.signals, cab.adviser.watch.wanted_mm_s = of_line, LIMIT_SIGNAL, 3000
     assert cab.supervise().adviser.watch.wanted_mm_s == wanted_mm_s
+
+
+def test_an_overrun_lasts_until_a_stand_wherever_the_train_is_found():
+    cab = Cab()
+    cab.adviser.is_overrunning, cab.watch.signals = 1, STATION_SIGNAL
+    assert cab.supervise().adviser.signals == STATION_SIGNAL | OVERRUN_SIGNAL

@@ -138,7 +138,7 @@ class Network:
         locator.take_over(places.cab_mm(0), places.heading(0))
         if is_found_again and signs.heading == locator.heading:
             return  # as on a plain line, a boundary that it passed meanwhile still counts
-        signs.heading, adviser.is_overrunning = HANDED_OVER if was_placed else 0, 0
+        signs.heading = HANDED_OVER if was_placed else 0
         guard, boundary_mm = adviser.guard, places.words[BOUNDARY_MM]
         guard.signals = frames.OVERRUN_SIGNAL if boundary_mm < self._place_mm(0) else 0
         guard.heading, guard.overrun_mm = locator.heading, boundary_mm

@@ -154,6 +154,8 @@ class Extras:
             adviser.guard.has_passed = adviser.guard.has_passed or marks.has_passed
             if adviser.is_overrunning or marks.has_passed:
                 output[frames.PERMITTED_MM_S] = 0
+        if adviser.is_overrunning:  # until it stands, even if it is found on another route
+            signals |= frames.OVERRUN_SIGNAL
         adviser.unplaced_signals = signals
         if adviser.signals != UNKNOWN:
             wanted_mm_s = self._watch.wanted_mm_s
