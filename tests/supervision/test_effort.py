@@ -165,7 +165,7 @@ def test_a_lost_speed_takes_its_acceleration_with_it():
     train.cycle()
     train.cycle(1000, speed_mm_s=12_000)
     blank = remembered(Train().effort) | {"is_blind": 1, "power_ms": 1200, "brake_ms": 1200}
-    assert remembered(train.cycle(speed_mm_s=UNKNOWN)) | {"most_push_mm_s2": 0} == blank
+    assert remembered(train.cycle(speed_mm_s=UNKNOWN)) | {"most_push_mm_s2": 0, "most_mm_s": 0} == blank
 
 
 # The power
@@ -315,6 +315,16 @@ def test_power_that_seems_to_go_fades_over_two_seconds_unless_the_handle_is_off(
     train.cycle()
     effort = train.cycle(1500, power=power)
     assert (effort.push_mm_s2, effort.most_push_mm_s2) == (0, most_mm_s2)
+
+
+@pytest.mark.parametrize(
+    ("given", "most_mm_s"),
+    [({}, SPEED_MM_S + 800), ({"sample_ms": 1000}, SPEED_MM_S), ({"is_of_fix": False}, SPEED_MM_S)],
+)
+def test_speed_that_the_power_added_since_the_last_fix_stays_when_it_is_shut_off(given, most_mm_s):
+    train = Train(power=1000, sample_ms=0, measured_age_ms=800)
+    train.cycle()
+    assert train.cycle(power=0, **given).most_mm_s == most_mm_s
 
 
 def test_what_fades_is_no_more_than_full_power():

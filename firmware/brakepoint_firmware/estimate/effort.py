@@ -43,6 +43,7 @@ class Effort:
         "unbraked_ms",
         "unpowered_ms",
         "most_push_mm_s2",
+        "most_mm_s",
     )
 
     def __init__(self, predictor: Predictor, speed: Speed) -> None:
@@ -151,9 +152,9 @@ class Effort:
         slowing_mm_s2 = drag_mm_s2 if is_unbraked else drag_mm_s2 + brake_mm_s2
         hidden_mm_s = speed.hidden_mm_s(self.rising_mm_s2, elapsed_ms, slowing_mm_s2)
         sources_mm_s = max(speed_mm_s + hidden_mm_s, speed.fix.speed_mm_s)
-        self.most_mm_s = max(
-            sources_mm_s, speed.measured_mm_s + unseen_mm_s, speed.measured_mm_s, _STANDING_MM_S
-        )
+        # What the power has added since the last fix stays, though it is shut off.
+        least_mm_s = self.most_mm_s if speed.is_of_fix and not speed.sample_ms else _STANDING_MM_S
+        self.most_mm_s = max(sources_mm_s, speed.measured_mm_s + max(unseen_mm_s, 0), least_mm_s)
 
     def _seen_mm_s2(self, effort_mm_s2: int, full_mm_s2: int) -> int:
         """How much of an effort can be the power's push by now."""
