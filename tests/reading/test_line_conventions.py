@@ -347,3 +347,31 @@ def test_merged_titles_and_cells(read):
     )
     assert (profile(line), limits(line), limits(line, reverse=True)) == (PROFILE, [80, 40, 60], [80, 30, 30])
     assert ([row.stop for row in line.stops], line.notes) == (["Town", "End"], ())
+
+
+@pytest.mark.parametrize(
+    "title",
+    ["Vel. máx. (km/h)", "VL", "Vmax", "Vmax [km/h] tor 1", "Timetable speed (km/h)", "Northbound (km/h)"],
+)
+def test_further_titles_of_a_limit(write, title):
+    line = read_line(write("line.csv", table(f"P.K. (km),Gradient (‰),{title}", KM, SIGNED, LIMITS)))
+    assert (profile(line), limits(line)) == (PROFILE, [80, 40, 60])
+
+
+def test_a_column_may_give_each_rows_unit(write):
+    columns = M, "10|-1.25|0|0", "‰|%|%|", "50|40|60|60", "mph|km/h|do.|"
+    line = read_line(write("line.csv", table("position_m,Gradient,Unit,Limit (mph),Speed unit", *columns)))
+    assert (profile(line), line.notes) == (PROFILE, ())
+    assert limits(line) == pytest.approx([80.4672, 40, 60])
+
+
+def test_a_cant_in_inches(write):
+    line = read_line(write("line.csv", table(f"{OWN},Superelevation (in)", M, SIGNED, "|3||")))
+    assert (line.rows[1].cant_mm, line.notes) == (76.2, ())
+
+
+def test_a_named_column_whose_title_says_otherwise_gets_a_warning(write):
+    path = write("line.csv", table("To (km),Downhill grade along track (‰)", KM, UNSIGNED))
+    said = " ".join(read_line(path, ReadOptions(columns={"position": "1", "gradient": "2"})).notes)
+    assert "one section late" in said
+    assert "line.fall=" in said

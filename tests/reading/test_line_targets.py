@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 
 from brakepoint.errors import InputError
-from brakepoint.line import Row
+from brakepoint.line import Line, Row
 from brakepoint.reading.lines import read_line, write_line
 
 CASES = Path(__file__).parents[1] / "cases"
@@ -93,3 +93,10 @@ def test_limits_under_other_titles_are_not_lost():
     line = read_line(CASES / "lines/limits-by-direction.csv")
     assert [row.limit_kmh for row in line.rows] == [60, 40, 60]
     assert "'Speed limit up (km/h)' does not say which way" in line.notes[0]
+
+
+def test_a_stop_whose_name_looks_like_no_stop_is_written_so_that_it_is_read_again(tmp_path):
+    names = ["None", "NA", "-", "0", "0", "'t Zand"]
+    rows = tuple(Row(200 * at, stop=name, stop_direction=1) for at, name in enumerate(names))
+    write_line(tmp_path / "line.csv", Line(rows))
+    assert [row.stop for row in read_line(tmp_path / "line.csv").rows] == names

@@ -13,7 +13,7 @@ from ..options import LINE_PREFIX, ReadOptions
 from ..text import decode, head_of, read_bytes
 from .result import LineReading
 from .table import table_line
-from .words import WORDS
+from .words import WORDS, stop_cell
 
 _YAML_SIGN = re.compile(
     r"^(%YAML|[ \t]*[\"']?(paths|schema|schema_version)[\"']?\s*:)", re.MULTILINE | re.IGNORECASE
@@ -86,7 +86,7 @@ def _cell(name: str, value: float | str | None) -> str:
         _, *others = WORDS[name][1].items()
         return next((word for word, meaning in others if meaning == value), "")
     if isinstance(value, str):
-        return csv_text(value)
+        return stop_cell(value)
     if value is None or value != value or (not value and name in ("radius_m", "cant_mm")):
         return ""
     return f"{value:z.{_DECIMALS.get(name, 4)}f}".rstrip("0").rstrip(".")

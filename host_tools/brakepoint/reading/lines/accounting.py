@@ -7,7 +7,15 @@ from dataclasses import replace
 
 from ..tabular.numbers import is_number, tidied
 from ..tabular.table import Table, Unused
-from .adopting import GRADIENT_IDEAS, are_whole, filled_cells, has_signs, repeats_positions, values_as
+from .adopting import (
+    GRADIENT_IDEAS,
+    are_whole,
+    filled_cells,
+    has_signs,
+    repeats_positions,
+    unit_takers,
+    values_as,
+)
 from .cells import note_rows
 from .columns import GRADIENT_KEYS, LIMIT_KEYS
 from .limits import column_kmh
@@ -16,6 +24,7 @@ from .titles import is_among, meaning, parsed
 from .vocabulary import sense_of
 
 HARMLESS, NOT_UNDERSTOOD = "it is harmless", "it is not understood"
+GIVES_UNITS = "for the figures of its row"
 
 _OF_A_LIMIT = {"most", "class", "up", "down", "forward", "reverse"}
 _SPEED_IN_TEXT = re.compile(r"\d ?(?:km ?/? ?h|kph|mph|км/)", re.IGNORECASE)
@@ -33,6 +42,8 @@ def account_for_columns(table: Table, ignored: Collection[str]) -> dict[int, str
             reasons[other.index] = "an option says so"
         elif not filled_cells(other) and not (set(other.cells) >= {"-", ""} and not has_signs(table)):
             reasons[other.index] = "it is empty"
+        elif unit_takers(table, other):
+            reasons[other.index] = GIVES_UNITS
         elif key in ("position", "end") and key in table.columns and repeats_positions(table, other, key):
             reasons[other.index] = "it repeats the positions"
         elif twin and key == twin.quantity.key:

@@ -4,18 +4,19 @@ import math
 import re
 from collections.abc import Callable, Collection
 from dataclasses import replace
+from itertools import accumulate
 from statistics import median
 
 from ...errors import InputError
 from ..tabular.header import state_unit
-from ..tabular.numbers import UNKNOWN_WORDS, is_number, tidied, to_float
-from ..tabular.quantities import LENGTHS, squashed
+from ..tabular.numbers import SEPARATOR, UNKNOWN_WORDS, is_number, tidied, to_float
+from ..tabular.quantities import LENGTHS, SPEEDS, squashed
 from ..tabular.table import Table, Unused
-from .columns import LIMIT_KEYS, LINE_QUANTITIES, QUANTITY_OF
+from .columns import GRADIENT_KEYS, LIMIT_KEYS, LINE_QUANTITIES, QUANTITY_OF
 from .notation import PARTS_IN, slope
 from .positions import distances_m
 from .titles import column_of, is_among, meaning, parsed
-from .vocabulary import DITTOS, sense_of
+from .vocabulary import DITTOS, UNIT_OF, UNIT_WORDS, sense_of
 
 GRADIENT_IDEAS = {"gradient", "rise", "fall"}
 
@@ -30,6 +31,38 @@ def adopt_columns(table: Table, ignored: Collection[str]) -> None:
             if key in table.columns:
                 key = f"{key} {other.index}"
             _adopt(table, other, key)
+
+
+def unit_takers(table: Table, other: Unused) -> list[str]:
+    """The keys of the limits or the gradients, if this column gives each row's unit of them."""
+    if not all(word.startswith(UNIT_WORDS) for word in parsed(other.title).unknown):
+        return []
+    units = {None if is_number(cell) else UNIT_OF.get(squashed(cell)) for cell in filled_cells(other)}
+    for keys, known in ((LIMIT_KEYS, SPEEDS), (GRADIENT_KEYS, ("permil", "percent"))):
+        if units and units <= set(known):
+            return [key for key, column in table.columns.items() if column.quantity.key in keys]
+    return []
+
+
+def adopt_units(table: Table, ignored: Collection[str]) -> None:
+    """Each bare figure takes the unit that its row gives. Of several such columns, it takes the next."""
+    givers = [
+        (other, unit_takers(table, other))
+        for other in table.unused
+        if not is_among(other.index, other.title, ignored)
+    ]
+    for key, column in table.columns.items():
+        if own := [other for other, keys in givers if key in keys]:
+            giver = min(own, key=lambda other: (other.index < column.index, abs(other.index - column.index)))
+            units = accumulate(giver.cells, _unless_ditto)
+            column.joined = SEPARATOR.join(
+                f"{cell} {unit}" if is_number(cell) and tidied(unit) not in UNKNOWN_WORDS else cell
+                for cell, unit in zip(table.cells(key), units, strict=True)
+            )
+
+
+def _unless_ditto(above: str, cell: str) -> str:
+    return above if cell.strip().lower() in DITTOS else cell
 
 
 def _adopt(table: Table, other: Unused, key: str) -> None:

@@ -44,7 +44,7 @@ LINE_QUANTITIES = (
         "radius curveradius bogenradius rayon r",
         {unit: LENGTHS[unit] for unit in ("m", "km", "ft", "yd", "chains")},
         "m",
-        dict.fromkeys(("inf", "infinity", "straight"), 0.0),
+        dict.fromkeys(("inf", "infinity", "straight", "tangent", "gerade", "\u221e"), 0.0),
     ),
     _Quantity(
         "cant",

@@ -14,6 +14,7 @@ from .cross_checks import Heights, check_chainage
 from .gradients import gradients_permil
 from .limits import limits_kmh, note_lapses
 from .positions import JOIN_M, places_m
+from .titles import counts_falls, meaning, parsed
 from .words import WORDS, note_doubtful_names, stop_names, word_values
 
 HOLDING = ("gradient_permil", "gradient_sd_permil", "radius_m", "radius_sd_m", "cant_mm", *LIMIT_FIELDS)
@@ -71,6 +72,7 @@ def read_part(table: Table, remarks: Sequence[str], reach_m: float | None, is_pr
         values["gradient_permil"] = [0.0 - value for value in gradients] if is_falling else gradients
         if not given_ends_m and starts_m[0] > 0 and abs(gradients[-1]) > 0 and not is_falling:
             _note_distances(table)
+        _note_named_otherwise(table)
         if "limit_kmh" in values:
             note_lapses(table, values["limit_kmh"], starts_m, ends_m)
     part = Part(table, [each for each in HOLDING if each in values])
@@ -119,6 +121,21 @@ def _note_distances(table: Table) -> None:
         table.note(
             f"the column '{title}' is read as where each section begins; if it is each one's length, give"
             f" --column 'line.length={title}'"
+        )
+
+
+def _note_named_otherwise(table: Table) -> None:
+    """A column that an option named, and whose title says that it is to be read in another way."""
+    asked = {key: table.columns[key].title for key in table.options.columns if key in table.columns}
+    if "position" in asked and parsed(asked["position"]).ideas - {"position"} == {"to"}:
+        table.note(
+            f"the column '{asked['position']}' is read as where each section begins; if it is where each"
+            " ends, every value is one section late, so add a column of the starts"
+        )
+    if "gradient" in asked and counts_falls(asked["gradient"]) and not meaning(asked["gradient"]):
+        table.note(
+            f"the column '{asked['gradient']}' is read with uphill as positive; if downhill is, give --column"
+            f" 'line.fall={asked['gradient']}' instead"
         )
 
 

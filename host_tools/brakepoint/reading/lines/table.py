@@ -13,8 +13,15 @@ from ..tabular.header import Column
 from ..tabular.numbers import is_number
 from ..tabular.quantities import squashed
 from ..tabular.table import Table, Unused
-from .accounting import HARMLESS, NOT_UNDERSTOOD, account_for_columns, account_for_texts, are_round_speeds
-from .adopting import adopt_columns, filled_cells
+from .accounting import (
+    GIVES_UNITS,
+    HARMLESS,
+    NOT_UNDERSTOOD,
+    account_for_columns,
+    account_for_texts,
+    are_round_speeds,
+)
+from .adopting import adopt_columns, adopt_units, filled_cells
 from .cells import repeat_dittos
 from .columns import GRADIENT_KEYS, LIMIT_KEYS, LINE_QUANTITIES
 from .joining import joined_rows, refuse_rival_profiles
@@ -129,6 +136,8 @@ def _prepared(table: Table, ignored: Sequence[str]) -> list[str]:
     if table.lines:
         adopt_columns(table, ignored)
     repeat_dittos(table)
+    if table.lines:
+        adopt_units(table, ignored)
     return texts
 
 
@@ -227,10 +236,11 @@ def _parts(tables: list[Table], remarks: list[list[str]]) -> list[Part]:
 
 
 def _readings(table: Table, reasons: dict[int, str]) -> list[ColumnReading]:
-    found = [
-        ColumnReading(table.sheet, each.index + 1, each.title, None, None, reasons[each.index])
-        for each in table.unused
-    ]
+    found = []
+    for each in table.unused:
+        why = reasons[each.index]
+        read_as = "unit" if why == GIVES_UNITS else None
+        found.append(ColumnReading(table.sheet, each.index + 1, each.title, read_as, None, why))
     for column in table.columns.values():
         key = column.quantity.key
         found.append(

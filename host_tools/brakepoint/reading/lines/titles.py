@@ -17,6 +17,7 @@ _LONGEST_TITLE = 80
 _SHORTEST_PART = 4  # of a compound word in an alphabet
 _SIGNS = str.maketrans({"%": " percent ", "‰": " permil ", "°": " deg ", "№": " no "})
 _TOKEN = re.compile(r"[一-鿿]+|[^\W\d_一-鿿]+|\d+")
+_INITIALS = re.compile(r"(?<![^\W_])(?:[^\W\d_]\.){2,}")  # as in "P.K."
 _CAMEL = re.compile(r"(?<=[a-z]{2})(?=[A-Z])")
 # Each finds a plus, or else a minus. A dash between words is none.
 _SIGN_IN_WORDS = re.compile(r"(\bpos[iy]t[iy]|\bplus\b)(?!on)|\bnegat|\bminus\b")
@@ -66,6 +67,7 @@ def _entries(word: str) -> list[str] | None:
 @lru_cache(4096)
 def parsed(title: str) -> Title:
     text = unicodedata.normalize("NFKC", _CAMEL.sub(" ", title[: 2 * _LONGEST_TITLE]).translate(_SIGNS))
+    text = _INITIALS.sub(lambda found: found[0].replace(".", "") + " ", text)
     tokens = [squashed(token) for token in _TOKEN.findall(text)]
     entries: list[str] = []
     unknown = []
@@ -88,6 +90,8 @@ def parsed(title: str) -> Title:
         ideas.add(_SYMBOLS[unknown.pop()])
     if units and "do" in words and not ideas:  # Polish "do km"; in Portuguese it is "of the"
         ideas.add("to")
+    if "limit" in ideas and unknown in (["1"], ["2"]):  # the number of a track
+        unknown = []
     if not units and {"mp", "milepost"} & set(words):
         units = ["miles"]
     return Title(frozenset(ideas), units[0] if units else None, tuple(unknown), ENGLISH.issuperset(words))
@@ -102,6 +106,14 @@ def polarity(text: str) -> int | None:
     if not sign or not sense:
         return None
     return 1 if bool(sign[1]) == (sense in ("rise", "up")) else -1
+
+
+def counts_falls(title: str) -> bool:
+    """Whether a gradient's title makes downhill positive, as "Falling gradient" does."""
+    if sign := polarity(title):
+        return sign < 0
+    ideas = parsed(title).ideas
+    return bool(ideas & {"fall", "down"}) and not ideas & {"rise", "up", "direction"}
 
 
 def _key_by_words(title: str) -> str | None:
@@ -158,6 +170,8 @@ def meaning(title: str) -> tuple[str, str] | None:
         return None
     said = parsed(title)
     if key := _key_by_words(title):
+        if key == "cant" and not said.unit and re.search(r"(?i)\Win\W*$", title):
+            return key, "in"
         is_chainage = said.unit == "chains" and not re.search(r"chain(?!age)|[(\[]\s*ch", title.lower())
         return key, "" if is_chainage and key in ("position", "end") else said.unit or ""
     for quantity in LINE_QUANTITIES:

@@ -29,15 +29,16 @@ _IDEAS = {
     "in": "in",
     "back": "back incoming entry before behind approach | entree entrada",
     "out": "out outgoing exit ahead after | aus sortie salida saida",
-    "speed": "speed* velocity | geschwindigkeit* tempo vitesse* velocidad* predkosc* скорост* швидкіст*"
-    " швидкост* 速度",
-    "limit": "limit* permitted permissible allowed allowable authorised authorized restriction* maxspeed vmax"
-    " vlimit linespeed psr tsr mas mps | zulassig* zul vzul vzg hg begrenzung beschrankung limitation"
-    " limitacion autorise* permitid* autorizad* restricao vma dopuszczaln* dozwolon* ograniczeni* vdop"
-    " допустим* допускаем* установлен* разрешен* ограничени* обмеженн* дозволен* встановлен* 限速 允许 限制"
-    " 容许",
-    "most": "max maximum top | hochst maximal* maxima maksymaln* макс максимальн* 最高 最大",
-    "class": "passenger pass psgr frt freight goods loaded empty temporary permanent | reisezug* personenzug*"
+    "speed": "speed* velocity | geschwindigkeit* tempo vitesse* velocidad* vel velocita predkosc* скорост*"
+    " швидкіст* швидкост* 速度",
+    "limit": "limit* permitted permissible allowed allowable authorised authorized restriction* maxspeed"
+    " vlimit linespeed psr tsr mas mps | vmax vl zulassig* zul vzul vzg hg begrenzung beschrankung"
+    " limitation limitacion autorise* permitid* autorizad* restricao vma dopuszczaln* dozwolon* ograniczeni*"
+    " vdop допустим* допускаем* установлен* разрешен* ограничени* обмеженн* дозволен* встановлен* 限速 允许"
+    " 限制 容许",
+    "most": "max maximum top timetable | hochst maximal* maxima maksymaln* макс максимальн* 最高 最大",
+    "class": "passenger pass psgr frt freight goods loaded empty temporary permanent northbound southbound"
+    " eastbound westbound inbound outbound | reisezug* personenzug* пасс груз пас вант"
     " guterzug* voyageurs marchandises fret viajeros pasajeros mercancias passageiros carga pasazersk*"
     " towarow* пассажирск* грузов* пасажирськ* вантажн* 客车 货车 客运 货运",
     "up": "up | impair* impar nieparzyst* нечетн* непарн* 上行",
@@ -68,8 +69,8 @@ _IDEAS = {
     " примечани* примітк* элемент* елемент* 序号 编号 备注 说明",
     "": "of the at per and line track rail route section* train* value point centre center decimal data table"
     " list profile | der des strecke* gleis abschnitt langs de du la le en del da do dos em ligne voie linea"
-    " via linha tramo trecho punto ponto linii linia w na на в по движения руху пути поезд* поїзд* участк*"
-    " 线路 区间 中心 值 表",
+    " via linha tramo trecho punto ponto linii linia tor w na на в по движения руху пути поезд* поїзд*"
+    " участк* 线路 区间 中心 值 表",
 }
 _UNITS = {
     "km/h": "kmh kph kmph kmhr kmperh kmperhour kmu kmgodz kmstd кмч кмчас кмгод"
@@ -121,6 +122,7 @@ DITTOS = frozenset(
 # Beside a column of rises, these are its falls. Alone they are any gradient.
 FALLS_IN_A_PAIR = ("pente", "pendiente")
 KILOMETRE_WORDS = ("kilomet", "quilomet", "pk", "kp", "километ", "кіломет", "公里")
+UNIT_WORDS = ("unit", "uom", "einheit", "unidad", "jednostk", "ед", "изм", "одиниц", "单位")
 HUNDRED_METRE_MARKS = ("пк", "пикет", "пікет")
 
 

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from ...errors import suggestion
-from ...files import from_csv_text
+from ...files import csv_text, from_csv_text
 from ..tabular.numbers import UNKNOWN_WORDS, tidied
 from ..tabular.table import Table
 
@@ -26,10 +26,16 @@ def stop_names(table: Table) -> list[str]:
         return [""] * len(table.lines)
     cells = [cell.strip() for cell in table.cells("stop")]
     no_stop = _NO_STOP | ({"0"} if cells.count("0") > 1 else set())
-    return [
-        "" if cell.lower() in no_stop and cell not in _PLACES else from_csv_text(cell.replace("\u00a0", " "))
-        for cell in cells
-    ]
+    return ["" if cell.lower() in no_stop and cell not in _PLACES else _name(cell) for cell in cells]
+
+
+def stop_cell(name: str) -> str:
+    """An apostrophe keeps a name such as "None" from being read as no stop."""
+    return f"'{name}" if name and name.lower() in {*_NO_STOP, "0"} else csv_text(name)
+
+
+def _name(cell: str) -> str:
+    return cell[1:] if stop_cell(cell[1:]) == cell else from_csv_text(cell.replace("\u00a0", " "))
 
 
 def note_doubtful_names(table: Table) -> None:

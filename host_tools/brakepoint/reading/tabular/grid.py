@@ -60,8 +60,7 @@ def read_table(content: bytes, name: str, layout: Layout, options: ReadOptions) 
     else:
         text = decode(content, name, notes, options.encoding)
         _refuse_too_long(text, name)
-        used = [mark for mark in _DELIMITERS if mark in text[:100_000]] or [","]
-        ways = [("", mark, _split(text, mark, name)) for mark in used]
+        ways = [("", mark, _split(text, mark, name)) for mark in delimiters_in(text) or [","]]
     candidates = [found for way in ways if (found := _find_header(*way, layout, options))]
     if not candidates:
         raise _empty(name)
@@ -79,6 +78,15 @@ def read_table(content: bytes, name: str, layout: Layout, options: ReadOptions) 
     table.ends_abruptly = bool(text) and not text.endswith("\n")
     _gather(table, best.rows, best.header)
     return table
+
+
+def delimiters_in(text: str) -> list[str]:
+    """Those to try. Spaces are within the cells, where another mark parts every line alike."""
+    head = text[:100_000]
+    lines = [line for line in head.splitlines()[:_HEADER_WITHIN_ROWS] if line.strip()]
+    counts = ({line.count(mark) for line in lines} for mark in ",;|")
+    is_parted = any(len(each) == 1 and 0 not in each for each in counts)
+    return [mark for mark in _DELIMITERS if mark in head and not (mark == " " and is_parted)]
 
 
 def read_tables(content: bytes, name: str, layout: Layout, options: ReadOptions) -> list[Table]:

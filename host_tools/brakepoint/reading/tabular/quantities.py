@@ -1,3 +1,4 @@
+# ruff: noqa: RUF001
 """The columns that runs and lines may have: their usual names and their units."""
 
 import math
@@ -12,12 +13,12 @@ from ...units import CHAIN, FOOT, KMH, KNOT, MILE, MPH, YARD
 _SIGNS = str.maketrans({"%": "percent", "\u2030": "permil", "\u00b0": "deg", "\u03bc": "u", "\u00df": "ss"})
 _BRACKETED = re.compile(r"(.+?)[(\[{](.*)[)\]}]\W*")
 _SPELLINGS = {
-    "km/h": "kmh kph kmph kmhr kmperh kmperhour kmh1 kmu",
-    "m/s": "ms mps msec ms1 mpers meterspersecond metrespersecond",
+    "km/h": "kmh kph kmph kmhr kmperh kmperhour kmh1 kmu кмч кмгод",
+    "m/s": "ms mps msec ms1 mpers meterspersecond metrespersecond мс",
     "mph": "mph mih milesperhour",
     "knots": "knots knot kn kt kts",
-    "m": "m meter meters metre metres",
-    "km": "km kms kilometer kilometers kilometre kilometres",
+    "m": "m meter meters metre metres м",
+    "km": "km kms kilometer kilometers kilometre kilometres км",
     "miles": "miles mile mi",
     "ft": "ft feet",
     "yd": "yd yards",
@@ -29,8 +30,8 @@ _SPELLINGS = {
     "percent": "percent pct prozent",
     "1inN": "1inn 1in 1n 1inx 1x onein",
     "degrees": "degrees degree deg degn dege",
-    "s": "s sec secs second seconds",
-    "ms": "ms msec millis milliseconds",
+    "s": "s sec secs second seconds с",
+    "ms": "ms msec millis milliseconds мс",
     "us": "us micros microseconds",
     "ns": "ns nanos nanoseconds",
     "min": "min mins minutes",
@@ -44,7 +45,7 @@ _SPELLINGS = {
     "MPa": "mpa",
     "bar": "bar bars",
     "psi": "psi psig",
-    "kgf/cm2": "kgfcm2 kgcm2 ksc",
+    "kgf/cm2": "kgfcm2 kgcm2 ksc кгссм2",
     "hhmmss": "hhmmss hhmmsss hhmmssss hhmmsssss",
     "ddmm": "ddmm dddmm ddmmmm ddmmmmmm dddmmmmmm nmea",
     "arcmin": "arcmin arcminutes",
