@@ -260,3 +260,29 @@ def test_no_mix_of_conventions_is_silently_wrong(write):
         assert is_named or seed % 2, seed
         outcomes.append("right" if is_right else "warned")
     assert outcomes.count("right") > 70
+
+
+@pytest.mark.parametrize(
+    ("title", "cell", "columns"),
+    [
+        ("Downgrade (%)", "1.25", {"gradient": "3"}),
+        ("Gradient percent (downhill +)", "1.25", {}),
+        ("Falling gradient (%)", "-1.25", {"gradient": "3"}),
+        ("Gradient", "1 in 80 F", {}),
+    ],
+)
+def test_a_fall_is_never_read_as_a_climb(write, title, cell, columns):
+    run = read_run(write("log.csv", csv_of(PLAIN | {title: cell})), ReadOptions(columns=columns))
+    assert run.gradient_permil == pytest.approx(-12.5)
+
+
+def test_a_recorders_posts_and_units_in_another_script(write):
+    posts = [f"K{26 + at // 1000:.0f}+{at % 1000:05.1f}" for at in np.round(RUN_M, 1)]
+    columns = {"Время (с)": TIME_S, "Скорость (км/ч)": KMH, "公里标": posts}  # noqa: RUF001
+    assert_is_the_ride(run := read_run(write("log.csv", csv_of(columns))))
+    assert run.position_m == pytest.approx(26_000 + RUN_M, abs=0.06)
+
+
+def test_a_refusal_names_the_titles_whole(write):
+    with pytest.raises(InputError, match=r"among 'Zeit \(s\)', 'V soll \(km/h\)'"):
+        read_run(write("log.csv", "Zeit (s);V soll (km/h);Tacho (km/h)\n0;80;3\n1;80;4\n"))

@@ -27,7 +27,7 @@ def _clock_part(key: str, names: str) -> Quantity:
 
 
 TIME = replace(_also(shared.TIME, "gpstow tow czas время 时间"), units=TIMES | {"hhmmss": math.nan})
-SPEED = _also(shared.SPEED, "speedgps prędkość скорость швидкість 速度")
+SPEED = _also(shared.SPEED, "speedgps vist istgeschwindigkeit prędkość скорость швидкість 速度")
 CLOCK_PARTS = (
     _clock_part("year", "yyyy yy yr jahr annee ano"),
     _clock_part("month", "mon mo monat mois mes"),
@@ -38,7 +38,7 @@ CLOCK_PARTS = (
 )
 _VEHICLES = (
     "vehicle veh loco locomotive train tram unit car device tracker logger imei fleet fahrzeug zug lok"
-    " vehicule vehiculo pojazd 车号 车次"
+    " wagen triebwagen tfz asset vehicule vehiculo pojazd локомотив 车号 车次"
 )
 VEHICLE = Quantity("vehicle", "", _each(_VEHICLES, "id no nr num number nummer name ref label"))
 _PARTS = "trip journey run ride session track segment fragment part file"
@@ -58,14 +58,16 @@ QUALITIES = (
     ),
     Quantity("hdop", "", "hdop gpshdop coordinateprecision dop pdop"),
 )
-_PIPE = _each("brakepipe bp bpp trainpipe hl hauptluftleitung 管压 列车管压", "pressure druck")
-_CYLINDER = _each("brakecylinder bc bcp lococylinder cylinder bremszylinder 闸缸压力", "pressure druck")
+_PIPE = _each("brakepipe bp bpp trainpipe hl hauptluftleitung давлениетм 管压 列车管压", "pressure druck")
+_CYLINDER = _each(
+    "brakecylinder bc bcp lococylinder cylinder bremszylinder cdruck давлениетц 闸缸压力", "pressure druck"
+)
 RUN_QUANTITIES = (
     TIME,
     _also(shared.DATE, "дата 日期"),
     SPEED,
     shared.GRADIENT,
-    _also(shared.POSITION, "milepost 公里标"),
+    _also(shared.POSITION, "milepost координата 公里标"),
     _also(shared.ODOMETER, "distancetraveled distancetravelled"),
     Quantity("step", "step_m", "stepdistance distancestep deltadistance distancedelta steplength", LENGTHS),
     replace(_also(shared.LATITUDE, "latitudens широта 纬度"), units=_ANGLES),

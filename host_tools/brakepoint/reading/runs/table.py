@@ -19,13 +19,14 @@ from .columns import LAYOUT
 from .dating import add_choices, add_utc
 from .fixes import coordinates, drop_bad_fixes
 from .jumps import steps_east_north
+from .notations import in_railway_notation, uphill_positive
 from .odometer import settle_steps
 from .packed_times import join_clock_columns
 from .parts import arrange
 from .recording import Recording
 from .sheets import with_like_sheets
 from .times import date_cells, drop_other_rows, is_local_clock, read_times
-from .unread import gradient_signs, name_the_rest, refuse_what_could_mislead
+from .unread import name_the_rest, refuse_what_could_mislead
 from .vehicles import keep_one_vehicle, labels_of, part_mingled_vehicles
 
 _FASTEST_STEP_S = 0.004
@@ -91,7 +92,7 @@ def _add_columns(recording: Recording, table: Table) -> None:
         if key != "time" and column.quantity.units and _holds_numbers(table, key):
             _add_column(recording, table, key)
     if "gradient_permil" in recording.columns:
-        recording.columns["gradient_permil"] *= gradient_signs(table)
+        recording.columns["gradient_permil"] = uphill_positive(table, recording.columns["gradient_permil"])
     drop_bad_fixes(recording, table)
     if "part" in table.columns:
         codes: dict[str, int] = {}
@@ -119,6 +120,7 @@ def _add_column(recording: Recording, table: Table, key: str) -> None:
             raise _unknown_unit(table, key)
         recording.columns[key] = degrees
         return
+    in_railway_notation(table, key)
     values = table.numbers(key)
     if key == "brake_pipe" and not (table.columns[key].unit or table.columns[key].remark):
         most = np.nanmax([0, *values])
