@@ -43,8 +43,19 @@ def test_cells_and_titles_may_have_their_own_units_and_dates(write):
 
 def test_a_file_with_no_rows_holds_none_and_a_strange_column_is_named(write):
     assert bp.read_notices(write("none.csv", "limit_kmh,name,from_m,to_m\n")).notices == ()
-    (note,) = bp.read_notices(write("odd.csv", "limit_kmh,from_m,length_m\n20,5,300\n")).notes
-    assert "the column 'length_m' is not used" in note
+    (note,) = bp.read_notices(write("odd.csv", "limit_kmh,from_m,End\n20,5,14.03.2027\n")).notes
+    assert "the column 'End' is not used" in note
+
+
+@pytest.mark.parametrize("title", ["end_m", "Length", "from chains", "to_latitude", "freight_kmh"])
+def test_a_column_that_could_move_a_notice_or_lower_it_is_refused(write, title):
+    with pytest.raises(InputError, match=f"the column '{title}' is not understood"):
+        bp.read_notices(write("odd.csv", f"limit_kmh,from_m,{title}\n40,5,30\n"))
+
+
+def test_miles_that_may_be_miles_and_chains_get_a_warning(write):
+    (note,) = bp.read_notices(write("odd.csv", "limit_kmh,from (miles)\n20,1.60\n")).notes
+    assert "'from (miles)' is read as decimal miles" in note
 
 
 @pytest.mark.parametrize(
@@ -158,3 +169,11 @@ def test_several_lines_or_a_folder_are_a_network(cli, write, tmp_path):
         "tables", "tram", "--line", tmp_path / "routes" / "main.csv", "--line", plain, "-o", tmp_path
     )
     assert "plain.csv: holds no latitude and longitude" in refused.refusal
+
+
+def test_predict_says_that_it_cannot_place_a_notice_by_coordinates():
+    notices = Notices((Notice(0, "Gate", latitude=47, longitude=8),))
+    found = bp.predict(bp.load_vehicle("tram"), speed_kmh=30, notices=notices)
+    assert found.warnings == [
+        "the notice 'Gate' sets a boundary by coordinates, at no known distance from here"
+    ]

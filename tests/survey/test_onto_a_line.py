@@ -58,8 +58,10 @@ def test_it_adds_gradients_and_halting_places_and_keeps_the_rest(cli, tmp_path):
     paths = [tmp_path / "a.csv", tmp_path / "b.csv"]
     for path, run in zip(paths, runs(), strict=True):
         bp.write_run(path, run)
-    arguments = "survey", *paths, "--line", tmp_path / "map.csv", "-o"
+    (tmp_path / "today.csv").write_text("limit_kmh,name,from_m\n20,Far away,50000\n")
+    arguments = "survey", *paths, "--line", tmp_path / "map.csv", "--notices", tmp_path / "today.csv", "-o"
     found = cli(*arguments, tmp_path / "new.csv", "--json", "--report", tmp_path / "r.html").json
+    assert any("Far away" in warning for warning in found["warnings"])
     line = bp.read_line(tmp_path / "new.csv")
     assert (line.start_m, line.end_m, line.source, line.notes) == (12_000, 15_000, "A map", ())
     assert (mean_permil(line, 100, 1300), mean_permil(line, 1700, 2900)) == pytest.approx((20, -10), abs=1)

@@ -10,10 +10,11 @@ from typing import Any
 from ..errors import InputError, suggestion
 from ..files import from_csv_text
 from ..reading import typed
+from ..reading.lines.titles import parsed
 from ..reading.options import ReadOptions
 from ..reading.tabular.grid import Layout, read_table
 from ..reading.tabular.quantities import LATITUDE, LENGTHS, LONGITUDE, SPEEDS, Quantity, squashed
-from ..reading.tabular.table import Table
+from ..reading.tabular.table import Table, Unused
 from ..reading.text import read_bytes
 from .notice import Notice, Notices
 
@@ -43,6 +44,9 @@ _DIRECTIONS = {"": 0, "both": 0, "forward": 1, "reverse": -1}
 _HARMLESS = {"note", "notes", "remark", "remarks", "comment", "comments", "reason", "reference", "id"}
 _OWN_UNIT = re.compile(r"[^\W\d_eE]|\d\+\d")
 _DATE = re.compile(r"\d{4}-\d\d-\d\d")
+_DATE_OR_TIME = re.compile(r"\d[-/.]\d+[-/.]\d|\d:\d\d")
+_COORDINATE = re.compile(r"(?<![a-z])(lat|lon|lng|latitude|longitude)(?![a-z])")
+_MAYBE_CHAINS = re.compile(r"\d+[.,][0-7]\d")
 
 
 def _lacking(keys: Collection[str]) -> str | None:
@@ -54,15 +58,34 @@ def read_notices(path: str | Path) -> Notices:
     layout = Layout(_QUANTITIES, _lacking, "give it the title {title}")
     table = read_table(read_bytes(Path(path), MOST_BYTES), str(path), layout, ReadOptions())
     for other in table.unused:
+        if _could_change_a_notice(other):
+            raise table.fault(
+                f"{other.label} is not understood, and could change a notice's limit or place; give each"
+                " notice one limit_kmh, and either from_m and to_m (as 900 or 2m 60ch) or one latitude and"
+                " longitude with a radius_m"
+            )
         if squashed(other.title) not in _HARMLESS:
             titles = [quantity.title for quantity in _QUANTITIES]
             table.note(f"{other.label} is not used; {suggestion(other.title, titles)}")
+    for sheet in table.unused_sheets:
+        if not any(f"'{sheet}'" in note for note in table.notes):
+            table.note(f"read the sheet '{table.sheet}', and not '{sheet}'")
     cells = {key: table.cells(key) for key in table.columns}
     notices = [
         _notice(table, row, {key: column[row].strip() for key, column in cells.items()})
         for row in range(len(table.lines))
     ]
     return Notices(tuple(notices), str(path), tuple(dict.fromkeys(table.notes)))
+
+
+def _could_change_a_notice(other: Unused) -> bool:
+    """Without its end, say, a limit would shrink to one place. Without a date it only holds for longer."""
+    if not any(map(str.isdigit, other.joined)) or _DATE_OR_TIME.search(other.joined):
+        return False
+    said = parsed(other.title)
+    is_titled = bool(said.ideas) and said.ideas <= {"from", "to", "length", "limit", "speed", "class"}
+    has_unit = said.family in ("length", "speed")
+    return has_unit or (is_titled and not said.unknown) or bool(_COORDINATE.search(other.title.lower()))
 
 
 def _notice(table: Table, row: int, cells: dict[str, str]) -> Notice:
@@ -99,6 +122,8 @@ def _number(table: Table, key: str, row: int, cell: str) -> float:
         raise table.fault(
             f"'{column.title}' and its cell state no unit; title it {column.quantity.title}", row
         )
+    if stated == "miles" and _MAYBE_CHAINS.fullmatch(cell):
+        table.note(f"'{column.title}' is read as decimal miles; write miles and chains as 2m 60ch")
     return column.quantity.convert([value], stated, unit)[0]
 
 

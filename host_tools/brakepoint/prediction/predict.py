@@ -66,6 +66,8 @@ def _notice_warnings(notices: Notices, train: Train, question: Question, found: 
     yield from held.warnings
     for notice, zones in zip(notices.notices, held.zones, strict=True):
         what = f"a limit of {notice.limit_kmh:.4g} km/h" if notice.limit_kmh else "a boundary"
+        if not zones and notice.from_m is None:
+            yield f"the notice '{notice.name}' sets {what} by coordinates, at no known distance from here"
         for zone in (zone for zone in zones if not zone.route and zone.direction != -way):
             near_m, far_m = sorted(way * (end_m - question.at_m) for end_m in (zone.from_m, zone.to_m))
             if near_m < reach_m and far_m > -train.length_m:

@@ -5,7 +5,7 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from brakepoint import Survey, read_network, read_run, survey_line, write_line
+from brakepoint import Survey, hold_notices, read_network, read_run, survey_line, write_line
 from brakepoint.files import refuse_overwriting
 from brakepoint.reading.lines.network import line_files
 from brakepoint.showing import Units
@@ -14,6 +14,7 @@ from brakepoint_reports.inputs import refuse_clashes
 from brakepoint_reports.survey_words import DOUBTS, end_sentences, stop_header, stop_rows
 
 from .. import options
+from ..options.line import notices_of
 from ..options.reading import ReadOptions, with_reading_options
 from ..output.terminal import figure, progress_bar, say, say_json, say_table, warn
 
@@ -28,6 +29,7 @@ def command(
     ],
     output: Annotated[Path, Option("-o", "--output", metavar="LINE.csv", help="The line file to write.")],
     lines: Annotated[list[Path] | None, Option("--line", metavar="FILE", help=_LINE_HELP)] = None,
+    notices: options.Notices = None,
     stop_share: Annotated[float, Option(metavar="0..1", help=_SHARE_HELP)] = USUAL_SHARE,
     report: options.Report = None,
     as_json: options.Json = False,
@@ -38,21 +40,26 @@ def command(
     """Build a line file from recorded runs: centre line, gradient, curves and stops."""
     line_paths = line_files(lines or ())
     refuse_overwriting(
-        output, *line_paths, *runs, *(file for run in runs for at in ("*", "meta/*") for file in run.glob(at))
+        output,
+        notices,
+        *line_paths,
+        *runs,
+        *(file for run in runs for at in ("*", "meta/*") for file in run.glob(at)),
     )
     files = [*(("Run", path) for path in runs), *(("Line", path) for path in line_paths)]
-    refuse_clashes(report, None, files, output)
+    refuse_clashes(report, None, [*files, ("Notices", notices)], output)
     known = read_network(line_paths, reading.for_line()) if lines else None
-    recordings = []
+    given, recordings = notices_of(notices), []
     with progress_bar("Surveying") as progress:
         for path in runs:
             recordings.append(read_run(path, reading))
             progress(len(recordings), 2 * len(runs))
         found = survey_line(recordings, str(output), stop_share, known)
+    held = hold_notices(given, found.line).warnings if given else ()
     write_line(output, found.line)
     read = [recording.summary for recording in recordings]
     notes = [note for recording in recordings for note in recording.notes]
-    warnings = [*notes, *found.warnings]
+    warnings = [*notes, *found.warnings, *held]
     if report:
         from brakepoint_reports.survey import write_survey
 
