@@ -69,6 +69,15 @@ FORMS = {
         lambda v, g, d: f"{v},{abs(g)},{d},{'falling' if g < 0 else 'rising'}", LONG.replace("\n", ",way\n")
     ),
     "descents": long_form(lambda v, g, d: f"{v},{-g},{d}"),
+    "french": long_form(header="Vitesse (km/h),Déclivité (mm/m),Distance de freinage (m)\n"),
+    "polish": long_form(header="Prędkość (km/h),Pochylenie (‰),Droga hamowania (m)\n"),
+    "with and without the build-up": long_form(
+        lambda v, g, d: f"{v},{g},{d - v / 1.8},{d}", "v (km/h),Neigung (‰),Bremsweg (m),Anhalteweg (m)\n"
+    ),
+    "lower speeds too": long_form(
+        lambda v, g, d: f"{v},{g},{d},0\n{v + 5},{g},{d / 2},20", LONG.replace("\n", ",Final speed (km/h)\n")
+    ),
+    "units in the labels": grid("km/h," + ",".join(f"{label} (yd)" for label in ONE_IN), unit_m=YARD_M),
     "merged speeds": long_form(lambda v, g, d: f"{v if g == -20 else ''},{g},{d}") + "Source: the maker\n",
     "from rest": LONG + "0,0,0\n" + long_form(header=""),
     "with times": long_form(
@@ -283,3 +292,29 @@ def test_artc_on_every_other_gradient(train, vehicle):
     errors = np.array([stop_m(result.vehicle, *cell) for cell in cells]) / rest.distance_m - 1
     assert np.mean(np.abs(errors) <= 0.02) >= 0.95
     assert not any(cell.misprinted for cell in result.table.cells)
+
+
+def test_one_falling_gradient_is_never_taken_as_level(write):
+    rows = "".join(f"{v},{true_m(v, -20):.0f},2\n" for v in SPEEDS_KMH)
+    table = read_stopping_table(write("a.csv", "speed_kmh,distance_m,Falling gradient (%)\n" + rows))
+    assert list(table.gradient_permil) == [-20] * 5
+    for head in ("Down 1 in 50\nspeed_kmh,distance_m,n\n", "speed_kmh,distance_m,Ruling grade\n"):
+        with pytest.raises(InputError, match="--column gradient=none"):
+            read_stopping_table(write("b.csv", head + rows))
+
+
+def test_a_table_of_another_brake_gets_a_warning(write):
+    path = write("book.csv", "Emergency braking distances\n" + GRID)
+    assert "give --brake emergency" in " ".join(calibrate([path], "regional").warnings)
+    labelled = long_form(lambda v, g, d: f"{v},{g},{d},Service", LONG.replace("\n", ",brake\n"))
+    with pytest.raises(InputError, match="tables of different brakes"):
+        calibrate([path, write("other.csv", labelled)], "regional")
+
+
+def test_a_table_that_is_taken_for_a_run_is_told_how_to_be_read(write):
+    path = write("a.csv", "Speed (km/h),Dry (m),Wet (m)\n20,30,40\n40,90,130\n")
+    with pytest.raises(InputError, match="if it is a stopping table, give --column"):
+        calibrate([path], "regional")
+    with pytest.raises(InputError, match="whole title or its number"):
+        calibrate([path], "regional", reading=ReadOptions(columns={"distance": "Wet"}))
+    assert list(read_stopping_table(path, ReadOptions(columns={"distance": "3"})).distance_m) == [40, 130]

@@ -141,6 +141,11 @@ def table_outcome(
 
 
 def table_warnings(result: TableResult, table: StoppingTable, train: Train) -> Iterator[str]:
+    if table.brakes and result.brake not in table.brakes and result.brake in ("service", "emergency"):
+        yield (
+            f"{table.name}: speaks of the {table.brakes[0]} brake, but is fitted as the {result.brake} brake,"
+            f" whose stops are then wrong; give --brake {table.brakes[0]}"
+        )
     misprints = [cell for cell in result.cells if cell.misprinted]
     for cell in misprints[:_MOST_NAMED]:
         yield f"{cell.place}: looks misprinted, and is left out: {cell}; check it against the source"

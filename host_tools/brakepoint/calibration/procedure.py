@@ -127,7 +127,22 @@ def _read(
         if table := read_stopping_table(path, reading):
             yield table
         else:
-            yield from read_marks(path, brakes, reading, notes) or (read_run(path, reading),)
+            yield from read_marks(path, brakes, reading, notes) or (_run(path, reading),)
+
+
+def _run(path: Path, reading: ReadOptions | None) -> Run:
+    if reading and "distance" in reading.columns and path.is_file():
+        raise InputError(
+            f"{path}: no stopping table has its distances under '{reading.columns['distance']}'; give that"
+            " column's whole title or its number, and if need be --column speed=TITLE"
+        )
+    try:
+        return read_run(path, reading)
+    except InputError as error:
+        if "no column 'time_s'" not in str(error):
+            raise
+        cure = "if it is a stopping table, give --column speed=TITLE --column distance=TITLE"
+        raise InputError(f"{error}; or, {cure}") from None
 
 
 @dataclass

@@ -29,6 +29,7 @@ class StoppingTable:
     places: Sequence[str] = ()  # of each cell in its file
     step_m: float = 0.0  # to which the distances are rounded
     notes: list[str] = field(default_factory=list)
+    brakes: tuple[str, ...] = ()  # that its own words name
 
     def place(self, cell: int) -> str:
         return self.places[cell] if self.places else f"{self.name}, cell {cell + 1}"
@@ -36,7 +37,7 @@ class StoppingTable:
     def only(self, wanted: Flags) -> "StoppingTable":
         places = [self.place(cell) for cell in np.flatnonzero(wanted).tolist()]
         cells = self.speed_ms[wanted], self.gradient_permil[wanted], self.distance_m[wanted]
-        return StoppingTable(self.name, *cells, places, self.step_m, self.notes)
+        return StoppingTable(self.name, *cells, places, self.step_m, self.notes, self.brakes)
 
     @property
     def spans_gradients(self) -> bool:
@@ -84,7 +85,10 @@ def checked(tables: Sequence[StoppingTable]) -> StoppingTable:
     if len(np.unique(cells[0])) < 2:
         raise InputError(f"{name}: a stopping table needs stops from at least two speeds; add them")
     places, notes = [p for part in parts for p in part.places], [n for part in parts for n in part.notes]
-    return StoppingTable(name, cells[0], cells[1], cells[2], places, max(p.step_m for p in parts), notes)
+    step_m, brakes = max(part.step_m for part in parts), {b for part in parts for b in part.brakes}
+    if len({part.brakes for part in parts if len(part.brakes) == 1}) > 1:
+        raise InputError(f"{name}: these are tables of different brakes; calibrate each alone, with --brake")
+    return StoppingTable(name, cells[0], cells[1], cells[2], places, step_m, notes, tuple(sorted(brakes)))
 
 
 def _checked(table: StoppingTable) -> StoppingTable:

@@ -1,6 +1,7 @@
 """Tells a stopping table from a recording or a table of marks, and reads it."""
 
 import csv
+import re
 from collections import Counter
 from collections.abc import Collection, Iterator
 from itertools import islice
@@ -10,19 +11,21 @@ import numpy as np
 
 from ..errors import InputError
 from ..reading.archives import is_workbook, sheets
+from ..reading.lines.titles import counts_falls, meaning, parsed
 from ..reading.lines.vocabulary import sense_of
 from ..reading.options import ReadOptions
 from ..reading.runs.columns import TIME
+from ..reading.runs.unread import is_about_gradient
 from ..reading.runs.vehicles import chosen, labels_of, several
-from ..reading.tabular.grid import Layout, read_table
-from ..reading.tabular.header import check_options, columns_in
+from ..reading.tabular.grid import Layout, delimiters_in, read_table
+from ..reading.tabular.header import Column, check_options, columns_in, state_unit
 from ..reading.tabular.numbers import SEPARATOR, is_comment, is_number
-from ..reading.tabular.quantities import Quantity, squashed
+from ..reading.tabular.quantities import GRADIENT, Quantity, squashed
 from ..reading.tabular.table import Table
 from ..reading.text import decode, lines_of, read_bytes, too_large
 from ..units import GRAVITY_MS2
 from .stopping_table import MOST_CELLS, StoppingTable, rises_with_speed
-from .table_cells import QUANTITIES, STOP_NAMES, gradients_permil, stopping_table
+from .table_cells import FROM_SPEED, QUANTITIES, STOP_NAMES, gradients_permil, stopping_table
 from .table_grid import Row, find_grid, read_grid
 
 _LARGEST_BYTES = 1_000_000
@@ -30,6 +33,10 @@ _HEAD_ROWS = 30
 _DELIMITERS = ("\t", ";", "|", ",", " ")
 _OF_RUNS = (TIME, Quantity("run", "run", "run runno trial"), Quantity("test", "test", "test"))
 _KINDS = ("train", "traintype", "vehicle", "brake", "load", "rail", "table")
+_END_WORDS = ("target", "ziel", "endgeschw", "finale", "конечн")
+_SLOPE_IN_TEXT = re.compile(
+    r"\b1 ?(?:in|:) ?\d\d|[1-9]\d*(?:[.,]\d+)? ?(?:\u2030|per ?mil|% (?:down|up|fall|ris|gra))"
+)
 
 
 def _lacking(keys: Collection[str]) -> str | None:
@@ -72,6 +79,7 @@ def read_stopping_table(path: Path, options: ReadOptions | None = None) -> Stopp
         return None
     sheet, delimiter, grid = grids[0]
     table = Table(name, "row" if sheet else "line", grid.header[0], {}, delimiter, options, notes)
+    table.sheet = sheet
     if sheet and len(grids) > 1:
         titles = ", ".join(f"'{title}'" for title, _, _ in grids)
         raise InputError(f"{name}: holds a table in each of the sheets {titles}; choose one with --sheet")
@@ -91,7 +99,7 @@ def _ways(
         yield from ((title, "", filled(rows)) for title, rows in sheets(content, name, options.sheet))
         return
     text = decode(content, name, notes, options.encoding)
-    for mark in filter(text.__contains__, _DELIMITERS):
+    for mark in filter(delimiters_in(text).__contains__, _DELIMITERS):
         reader = csv.reader(lines_of(text), delimiter=mark, skipinitialspace=True)
         try:
             yield "", mark, filled((reader.line_num, cells) for cells in reader)
@@ -102,6 +110,8 @@ def _ways(
 def _long_form(table: Table, is_named: bool) -> StoppingTable | None:
     """`is_named` says that the distances' title calls them stopping distances."""
     _drop_remarks(table)
+    _adopt_gradient(table)
+    _keep_stops_to_rest(table)
     try:
         for column in table.columns.values():
             if column.quantity.key != "distance":  # as typed under merged cells
@@ -115,9 +125,14 @@ def _long_form(table: Table, is_named: bool) -> StoppingTable | None:
     known = np.isfinite(speeds + distances)
     if not is_named and not (rises_with_speed(speeds[known], groups[known], distances[known])):
         return None
+    texts = [" ".join(cells) for _, cells in table.rows_above]
+    if "gradient" not in table.columns:
+        _require_level(table, texts)
     _keep_one_table(table)
     if "gradient" in table.columns:
         gradient_permil = gradients_permil(table)
+        if counts_falls(table.columns["gradient"].title) and not (gradient_permil < 0).any():
+            gradient_permil = 0.0 - gradient_permil
     else:
         gradient_permil = np.zeros(len(table.lines))
         table.note("has no gradient, so its stops are taken as level")
@@ -125,10 +140,62 @@ def _long_form(table: Table, is_named: bool) -> StoppingTable | None:
         senses = [sense_of(cell) if cell.strip() else 0 for cell in other.cells]
         if None not in senses and -1 in senses and any(map(str.isalpha, other.joined)):
             gradient_permil = np.where(np.array(senses) == -1, -np.abs(gradient_permil), gradient_permil)
-        elif len(set(other.cells) - {""}) > 1:
+        elif len(own := set(other.cells) - {""}) > 1 or (
+            any(map(is_number, own)) and table.options.select not in own
+        ):
             table.note(f"{other.label} is not read")
-    found = stopping_table(table, gradient_permil, [table.place(row) for row in range(len(table.lines))])
+        else:
+            texts += own
+    places = [table.place(row) for row in range(len(table.lines))]
+    found = stopping_table(table, gradient_permil, places, [*texts, table.columns["distance"].title])
     return found if is_named or not table.lines or not _is_roll(found) else None
+
+
+def _adopt_gradient(table: Table) -> None:
+    """Under any title that a line's gradient may have."""
+    meant = [(other, meaning(other.title) or ("", "")) for other in table.unused]
+    found = [(other, unit) for other, (key, unit) in meant if key in ("gradient", "rise", "fall")]
+    if len(found) == 1 and "gradient" not in {*table.columns, *table.options.columns}:
+        ((other, unit),) = found
+        column = Column(GRADIENT, other.index, other.title)
+        state_unit(column, table.options.units.get("gradient", unit))
+        table.take(other, column)
+
+
+def _require_level(table: Table, texts: list[str]) -> None:
+    """Of a table in which no gradient was found."""
+    if "gradient" in table.options.columns:
+        return
+    level = "or --column gradient=none if the stops are on the level"
+    for other in filter(is_about_gradient, table.unused):
+        raise table.fault(
+            f"{other.label} is not read, and could give the gradient; give --column"
+            f" gradient={other.index + 1}, {level}"
+        )
+    for text in texts:
+        if _SLOPE_IN_TEXT.search(text.lower()):
+            raise table.fault(
+                f"'{text.strip()[:80]}' names a gradient that the rows lack; add a column"
+                f" gradient_permil, {level}"
+            )
+
+
+def _keep_stops_to_rest(table: Table) -> None:
+    """Some tables also give the distances to lower speeds."""
+    for other in list(table.unused):
+        said = parsed(other.title)
+        is_end = "to" in said.ideas or any(word in other.title.lower() for word in _END_WORDS)
+        if is_end and (said.family == "speed" or "speed" in said.ideas):
+            table.take(other, Column(FROM_SPEED, other.index, other.title), "end")
+            rests = [not speed > 0 for speed in table.numbers("end")]
+            del table.columns["end"]
+            if not any(rests):
+                raise table.fault(f"by {other.label}, no row is a stop to rest; give a table of such stops")
+            if not all(rests):
+                table.note(
+                    f"by {other.label}, {rests.count(False)} rows do not end at rest, and are left out"
+                )
+            table.keep(rests)
 
 
 def _cells(table: Table, key: str) -> list[str]:

@@ -23,9 +23,10 @@ _HEADER_WITHIN_ROWS = 30
 _NO_STOP = ("x", "*", "\u00d7", "\u221e")  # as printed where a speed is not allowed
 # A unit that follows a figure, as in "1500 m train" or "15 % margin", is not the table's.
 _UNIT = re.compile(
-    r"(?<![\d.])(?<!\d )(?:per ?mille?\b|per ?cent\b|1 in(?! ?\d)|[%\u2030]|(?<![^\W_])[a-z/]+)"
+    r"(?<![\d.])(?<!\d )(?:per ?mille?\b|per ?cent\b|1 in(?! ?\d)|[%\u2030]|(?<![^\W_])[a-z\u0430-\u044f/]+)"
 )
-_NOT_UNITS = ("in", "ch", "km", "mi", "mile", "miles", "kn", "ms")
+_NOT_UNITS = ("in", "ch", "km", "mi", "mile", "miles", "kn", "ms", "\u043a\u043c")
+_IN_BRACKETS = re.compile(r"(.+?) ?[(\[](\w+)[)\]]")
 _WORD = re.compile(r"[^\W\d_]{4,}")
 _PERMIL_PULL_MS2 = (0.005, 0.016)
 
@@ -46,7 +47,8 @@ class Grid:
 
 def find_grid(rows: Sequence[Row]) -> Grid | None:
     """A row of speeds or gradients after a corner that is none, and then rows of figures."""
-    for at, (line, cells) in enumerate(rows[:_HEADER_WITHIN_ROWS]):
+    for at, (line, titles) in enumerate(rows[:_HEADER_WITHIN_ROWS]):
+        cells, units = zip(*map(_label_and_unit, titles), strict=True)
         across = [index for index, cell in enumerate(cells) if _is_label(cell)]
         if len(across) < 2 or not across[0] or is_comment(cells[0]):
             continue
@@ -54,7 +56,7 @@ def find_grid(rows: Sequence[Row]) -> Grid | None:
         below = rows[at + 1][1] if at + 1 < len(rows) else []
         while 0 < side < len(below) and _is_label(below[side - 1]) and not _named_first(cells[side]):
             side -= 1  # it was a title that is lost
-        texts = [" ".join(above) for _, above in rows[:at]]
+        texts = [" ".join(above) for _, above in rows[:at]] + list(filter(None, units))
         for own_line, own in rows[at + 1 :]:
             own = own + [""] * (len(cells) - len(own))
             figures = sum(_is_figure(own[index]) for index in across)
@@ -69,7 +71,7 @@ def find_grid(rows: Sequence[Row]) -> Grid | None:
             else:
                 break  # titles: these figures were only a preamble
         if body and sum(_is_figure(own[index]) for _, own in body for index in across) > len(body):
-            return Grid((line, cells), body, side, across, texts, strays)
+            return Grid((line, list(cells)), body, side, across, texts, strays)
     return None
 
 
@@ -91,7 +93,15 @@ def read_grid(grid: Grid, table: Table) -> StoppingTable:
     found = gradients_permil(table).reshape(len(sides), len(tops))
     found = _signed(found) if is_speed_down else _signed(found.T).T
     places = [f"{table.place(row)}, under '{top}'" for row, top in enumerate(along)]
-    return stopping_table(table, found.ravel(), places)
+    return stopping_table(table, found.ravel(), places, [grid.corner, *grid.texts])
+
+
+def _label_and_unit(title: str) -> tuple[str, str]:
+    """A label may give the unit of the distances below it, as in "1 in 50 F (yd)"."""
+    found = _IN_BRACKETS.fullmatch(title)
+    if found and DISTANCE.unit_spelled(found[2]) and _is_label(found[1]):
+        return found[1], found[2]
+    return title, ""
 
 
 def _is_figure(cell: str) -> bool:
