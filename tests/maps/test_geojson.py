@@ -108,3 +108,11 @@ def test_a_step_aside_to_a_stop_is_no_track(opened):
 def test_a_fault_names_its_cause(write, text, cause):
     with pytest.raises(bp.InputError, match=cause):
         bp.RouteMap(write("town.geojson", text)).read()
+
+
+def test_a_property_that_may_give_a_limit_or_a_gradient_is_read_or_named(opened):
+    tags = {"maxspeed_mph": 25, "FREIGHT_SPEED": 20, "design_speed": 70, "GRADE": -2.5, "upgraded": 1998}
+    line = opened(feature([(0, 0), (1000, 0)], **tags)).read().line
+    assert line.rows[0].limit_kmh == pytest.approx(40.2336)
+    (note,) = (note for note in line.notes if "the tag" in note)
+    assert all((key.lower() in note) == key.isupper() for key in tags)

@@ -51,6 +51,7 @@ class Traits(NamedTuple):
     gradient_sd_permil: float | None = None
     is_gap: bool = False
     unread_limit: str = ""
+    unread_tags: tuple[str, ...] = ()
 
     def turned(self) -> "Traits":
         return self._replace(

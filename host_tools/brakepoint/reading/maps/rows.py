@@ -193,6 +193,11 @@ def _track_notes(
         )
     if unread := sorted({f"'{traits.unread_limit[:30]}'" for *_, traits in stretches if traits.unread_limit}):
         yield f"the limit {some(unread)} is no speed with a known unit, and is not read; fill in limit_kmh"
+    if unread := sorted({f"'{key[:40]}'" for *_, traits in stretches for key in traits.unread_tags}):
+        yield (
+            f"the tag {some(unread)} is not read, and may give a limit or a gradient; check limit_kmh and"
+            " gradient_permil"
+        )
     limited_m = sum(end_m - start_m for start_m, end_m, traits in stretches if traits.forward_kmh)
     if 0 < limited_m < shape.length_m - _LEAST_GAP_M:
         yield (

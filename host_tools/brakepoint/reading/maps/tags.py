@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 
 from ...line import StopKind
 from ...units import KMH, KNOT, MAX_GRADIENT_PERMIL, MPH
@@ -28,20 +28,38 @@ TRACK_MODES = {
 _STOPS = ("tram_stop", "halt", "station", "stop", "stop_position", "platform")
 _SPEED = re.compile(r"(\d+(?:[.,]\d+)?) ?(km/?h|kph|mph|knots)?")
 _FACTORS = {"mph": MPH / KMH, "knots": KNOT / KMH}
+_LIMIT_KEYS = {  # with what follows their figures
+    **dict.fromkeys(("maxspeed:tram", "maxspeed", "limit_kmh", "maxspeed_kmh", "speed_limit_kmh"), ""),
+    **dict.fromkeys(("limit_mph", "maxspeed_mph", "speed_limit_mph"), " mph"),
+}
+_READ_KEYS = {*_LIMIT_KEYS, "maxspeed:forward", "maxspeed:backward"}
+_ABOUT_LIMIT = re.compile(r"speed|vmax|limit|geschw|vitesse|veloci")
+_ABOUT_GRADIENT = re.compile(r"(?<![a-z])(grad(e|ient)|slope|incline|neigung|pente)(?![a-z])")
+_FIGURE = re.compile(r"[-+]?(\d{1,9})")
 _NO_LIMIT = ("", "none", "signals")
 _INCLINE = re.compile(r"([-+]?\d+(?:[.,]\d+)?) ?(%|‰|°)?")
 _LEAST_INCLINE_SD_PERMIL = 2.0
 
 
 def traits_of(tags: Tags) -> Traits:
-    mph = tags.get("limit_mph")
-    keys = ("maxspeed:tram", "maxspeed", "limit_kmh", "maxspeed_kmh", "speed_limit_kmh")
-    both = next((tags[key] for key in keys if key in tags), f"{mph} mph" if mph else "")
+    both = next((tags[key] + unit for key, unit in _LIMIT_KEYS.items() if key in tags), "")
     texts = [tags.get(f"maxspeed:{way}", both) for way in ("forward", "backward")]
     forward_kmh, backward_kmh = map(_limit_kmh, texts)
     unread = [text for text in texts if _limit_kmh(text) is None and text.lower() not in _NO_LIMIT]
     unread += [f"{key}={tags[key]}" for key in ("speed_limit", "limit", "speed") if key in tags and not both]
-    return Traits(forward_kmh, backward_kmh, *_gradient(tags), unread_limit="".join(unread[:1]))
+    gradient = _gradient(tags)
+    limit_kmh = max(forward_kmh or math.inf, backward_kmh or math.inf)
+    others = () if unread else tuple(_unread(tags, limit_kmh, gradient[0] is not None))
+    return Traits(forward_kmh, backward_kmh, *gradient, unread_limit="".join(unread[:1]), unread_tags=others)
+
+
+def _unread(tags: Tags, limit_kmh: float, has_gradient: bool) -> Iterator[str]:
+    """The keys that may give a lower limit, or a gradient where there is none."""
+    for key, text in tags.items():
+        if figure := _FIGURE.match(text):
+            is_limit = _ABOUT_LIMIT.search(key) and key not in _READ_KEYS and 0 < float(figure[1]) < limit_kmh
+            if is_limit or (_ABOUT_GRADIENT.search(key) and not has_gradient):
+                yield key
 
 
 def _limit_kmh(text: str) -> float | None:
