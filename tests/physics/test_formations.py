@@ -241,3 +241,8 @@ def test_a_figure_for_the_whole_train_that_cannot_follow_gets_a_warning(top, key
     vehicle = parse_vehicle(top + without(key, written(6, more="[loads.two]\ncounts = { coach = 2 }")))
     found = [warning for warning in vehicle_warnings(Train(vehicle)) if "whole train" in warning]
     assert f"with the load 'two', {said}" in found[0] if said else not found
+
+
+def test_a_length_that_is_one_vehicles_gets_a_warning():
+    vehicle = parse_vehicle(written(4, more="[loads.six]\ncounts = { coach = 6 }\nlength_m = 20\n"))
+    assert "length_m is 20, but its vehicles make 135 m" in " ".join(vehicle_warnings(Train(vehicle)))

@@ -15,6 +15,7 @@ _STRONGEST_SERVICE_MS2 = 1.8
 _STRONGEST_CAPPED_SERVICE_MS2 = 2.2  # a vehicle that states its adhesion may be built to use it
 _STRONGEST_EMERGENCY_MS2 = 3.0
 _WEAKEST_MS2 = 0.12  # a loaded freight train's service brake gives twice this
+_SHORTEST_SHARE = 0.9  # of the vehicles' lengths together
 _SPEED_STEPS = 20
 _SLOWEST_MS = 10 * KMH
 _STOP_SPEEDS = 6
@@ -24,7 +25,13 @@ _TOLERANCE_MS = 1e-4
 
 def load_warnings(train: Train) -> list[str]:
     """Each names the load, if the vehicle has several."""
-    found = [_too_strong(train), _too_weak(train), _emergency_longer(train), *_not_following(train)]
+    found = [
+        _too_strong(train),
+        _too_weak(train),
+        _emergency_longer(train),
+        _too_short(train),
+        *_not_following(train),
+    ]
     named = f"with the load '{train.load}', " if len(train.vehicle.load_names) > 1 else ""
     return [named + warning for warning in found if warning]
 
@@ -57,6 +64,16 @@ def _too_weak(train: Train) -> str | None:
     return (
         f"the service brake gives only {most_ms2:.2f} m/s^2; check {' and '.join(keys)}: a force is in kN and"
         " for all the brakes together, and a deceleration is in m/s^2, not in g"
+    )
+
+
+def _too_short(train: Train) -> str | None:
+    vehicles_m = sum(member.group.length_m * member.group.count for member in train.members)
+    if train.length_m >= _SHORTEST_SHARE * vehicles_m:
+        return None
+    return (
+        f"length_m is {train.length_m:g}, but its vehicles make {vehicles_m:g} m, so a limit would end before"
+        " the tail is clear; give the whole train's length, or leave it out"
     )
 
 
