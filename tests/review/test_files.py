@@ -150,3 +150,14 @@ def test_a_log_of_the_first_release_is_replayed():
     )
     assert (len(found.rides), found.bad_files) == (1, ())
     assert found.rides[0].distance_m > 0
+
+
+def test_a_mistyped_name_leaves_the_vehicles_apart(tmp_path):
+    lay(tmp_path, "fleet/a/1.csv", "fleet/b/1.csv")
+    found = find_sources([tmp_path / "fleet", tmp_path / "missing.csv"], [])[0]
+    assert [each.folder for each in found if each.path.exists()] == ["a", "b"]
+
+
+def test_no_overspeed_without_a_line_is_no_clean_record(tmp_path):
+    lay(tmp_path, "1.csv")
+    assert "no line is given" in " ".join(review(tmp_path, load_vehicle("tram"), jobs=1).warnings)

@@ -76,6 +76,8 @@ def review(
         raise _nothing_read(bad_files)
     distinct = _distinct(rides)
     warnings = [*(line.notes if line else ()), *(warning for each in built for warning in each.warnings)]
+    if not line and not all(source.is_log for source in sources):
+        warnings.append("no line is given, so the runs are held to none of its limits or stops; add --line")
     if repeated := len(rides) - len(distinct):
         warnings.append(f"{_rides(repeated)} in one copy of a log and again in another; each counts once")
     distinct.sort(key=lambda ride: math.inf if math.isnan(ride.start_utc_s) else ride.start_utc_s)

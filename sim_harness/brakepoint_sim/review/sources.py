@@ -57,7 +57,8 @@ def find_sources(
             bad.append(BadFile(str(given), f"{given}: holds no run and no log; name a folder that does"))
         seen.add(os.path.realpath(given))
     whole = {path: (Path(os.path.abspath(path)), _is_log(path)) for path in found.values()}
-    top = _shared([absolute.parent for absolute, _ in whole.values()])
+    # A name that is mistyped must not change which folders name the vehicles.
+    top = _shared([absolute.parent for absolute, _ in whole.values() if os.path.lexists(absolute)])
     sources = []
     for path, (absolute, of_unit) in whole.items():
         below = absolute.relative_to(top) if absolute.is_relative_to(top) else absolute
