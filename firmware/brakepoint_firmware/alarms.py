@@ -22,6 +22,7 @@ class Alarms:
     STATE = (
         "signals",
         "placed_signals",
+        "doubled",
         "limit_mm_s",
         "wanted_mm_s",
         "had_speed",
@@ -36,6 +37,7 @@ class Alarms:
         self._speed = speed
         self._adviser = adviser
         self.signals = self.placed_signals = 0  # now, and as the line's targets last left them
+        self.doubled = 0  # the signals that both watches give
         self.limit_mm_s = self.wanted_mm_s = 0  # under the train and ahead of it, as last known
         self.had_speed = self.had_position = 0  # a unit that is still starting has lost nothing
         self.unfound_ms = 0  # for how long it has been moving
@@ -52,13 +54,14 @@ class Alarms:
         self.notice_ms = self.notice_ms + elapsed_ms if ended & _HELD_NOTICES else 0
         signals |= ended & _HELD_URGENT if self.urgent_ms < _URGENT_HOLD_MS else 0
         signals |= ended & _HELD_NOTICES if self.notice_ms < _NOTICE_HOLD_MS else 0
-        self.signals = signals
-        if self._adviser.signals != UNKNOWN:
-            self.placed_signals = signals
-        # An overrun's signal begins anew, a cycle later, with each boundary that is passed.
-        output[frames.SIGNALS] = (
-            signals & ~frames.OVERRUN_SIGNAL if self._adviser.guard.has_passed else signals
-        )
+        # A signal begins anew, a cycle later, with a new cause: a boundary passed, or a second target.
+        adviser = self._adviser
+        anew = frames.OVERRUN_SIGNAL if adviser.guard.has_passed else 0
+        if adviser.signals != UNKNOWN:
+            doubled = adviser.watch.signals & adviser.unplaced_signals & frames.TARGET_SIGNALS
+            anew |= doubled & ~self.doubled & self.signals
+            self.placed_signals, self.doubled = signals, doubled
+        self.signals, output[frames.SIGNALS] = signals, signals & ~anew
         output[frames.ALARM] = (
             frames.URGENT if signals & URGENT_SIGNALS else frames.NOTICE if signals else frames.NO_ALARM
         )

@@ -12,7 +12,7 @@ from brakepoint_firmware import frames
 from brakepoint_sim.replay import replay, replay_log
 from brakepoint_sim.simulate.running import install
 from brakepoint_sim.world.ground import placed
-from brakepoint_sim.world.scenario import even_line
+from brakepoint_sim.world.scenario import Fault, even_line
 from brakepoint_sim.world.stepping import World
 from link.cable import standing
 
@@ -57,6 +57,23 @@ def test_an_unconfirmed_train_runs_as_the_worst_and_is_asked_again_at_the_next_s
     cab.restart()
     assert cab.shows("IS THIS THE TRAIN?")
     assert cab.shows("ENGINE")
+
+
+def test_a_press_in_the_menu_does_not_confirm_the_formation(enter):
+    cab = enter(vehicle=bp.load_vehicle("heritage"), load="engine")
+    cab.hold("rail")
+    cab.tap("acknowledge")
+    cab.tap("rail")
+    assert cab.shows("IS THIS THE TRAIN?")
+
+
+def test_a_press_at_a_dead_display_does_not_confirm_the_formation(enter):
+    cab = enter(vehicle=bp.load_vehicle("heritage"), load="engine", faults=(Fault("bus_dead", 4, 9),))
+    cab.wait(3)
+    assert shown(cab, frames.SIGNALS) & frames.DISPLAY_LOST_SIGNAL
+    cab.tap("acknowledge")
+    cab.wait(5)
+    assert cab.shows("IS THIS THE TRAIN?")
 
 
 def test_the_menus_presses_change_neither_load_nor_rail_and_moving_off_closes_it(enter):

@@ -5,9 +5,12 @@ import math
 import numpy as np
 import pytest
 
-from brakepoint import Notice, load_vehicle, read_line, read_run
+from brakepoint import Notice, build_tables, load_vehicle, read_line, read_run
 from brakepoint.rings import is_ring
+from brakepoint.tables.container import open_tables
 from brakepoint_firmware import frames
+from brakepoint_firmware.cab.alarm import Alarm
+from brakepoint_firmware.core import Core
 from brakepoint_firmware.frames import BOUNDARY_SIGNAL, LIMIT_SIGNAL, OVERRUN_SIGNAL, STATION_SIGNAL, UNKNOWN
 from brakepoint_sim.replay import replay
 from support import CASES
@@ -268,3 +271,82 @@ def test_many_slight_limits_of_another_route_do_not_hide_a_low_one():
     steps = {f"at_{600 + 10 * step}": {"limit_kmh": 79 - step} for step in range(10)}
     tour = Tour(network(MAIN, branch(**steps, at_700={"limit_kmh": 20})), at_m=200, speed_ms=19).to(700)
     assert 700 - tour.sounded()[0] > mean_stop_m(19, 5.6)
+
+
+def test_after_a_reversal_that_only_fixes_show_every_route_is_taken_up_again():
+    tour = Tour(network(MAIN, branch(at_1100={"limit_kmh": 10})), at_m=1000, way=-1, speed_ms=8).to(980)
+    tour.halt().turn().path = BRANCH
+    assert 1060 - tour.to(1060, 10).sounded(LIMIT_SIGNAL)[0] > mean_stop_m(10, 2.8)  # the cab trails by 40 m
+
+
+def test_a_train_that_leaves_its_route_takes_up_all_that_share_the_new_track():
+    leaving = route(lambda at_m: bent(600, -35)(at_m) + 1j * max(500 - at_m, 0), 1200, name="leaving")
+    tour = Tour(
+        network(leaving, MAIN, SLOW_BRANCH),
+        path=lambda at_m: BRANCH(at_m) + 1j * max(500 - at_m, 0),
+        at_m=400,
+        speed_ms=12,
+    )
+    assert 1020 - tour.to(1100).sounded()[0] > mean_stop_m(12, 5)
+
+
+def test_before_an_open_end_the_route_that_goes_on_is_taken_up():
+    ending = route(complex, 1000, {1000: {"open_end": True}}, "ending")
+    onward = route(lambda at_m: complex(at_m + 700), 1000, {340: {"limit_kmh": 18}}, "onward")
+    tour = Tour(network(ending, onward), at_m=600, speed_ms=15).to(650).to(1100)
+    assert 1040 - tour.sounded()[0] > mean_stop_m(15, 5)
+    assert not tour.faulted()
+
+
+def test_giving_one_place_up_forgets_nothing_of_the_others():
+    down = bent(1100, -30)
+    falling = route(down, 2000, {at_m: {"gradient_permil": -40} for at_m in range(1100, 2000, 100)}, "down")
+    line = network(MAIN, route(bent(900, 30), 2000, name="early"), falling, route(complex, 2500, name="on"))
+    alone, shared = (
+        Tour(each, path=down, at_m=850, speed_ms=20).to(920).to(1050) for each in (falling, line)
+    )
+    assert set(shared.word(frames.PLACES)) == {4, 3}
+    assert (shared.word(frames.SAFE_MM) > 0.95 * alone.word(frames.SAFE_MM)).all()
+
+
+@pytest.mark.parametrize("is_notice", [False, True])
+def test_a_boundary_passed_in_every_place_is_an_overrun_and_the_next_sounds_anew(is_notice):
+    closed = {} if is_notice else {300: {"limit_kmh": 0}, 301: {}}
+    line = network(route(complex, 600, closed, "one"), route(complex, 600, closed, "other"))
+    tour = Tour(line, [Notice(0, "", 300)] * is_notice, at_m=200, speed_ms=10).to(305).to(340)
+    assert (tour.word(frames.SIGNALS) & OVERRUN_SIGNAL).all()
+    assert (tour.word(frames.ADVICE) == frames.BRAKE).all()
+    assert tour.resumes_alike(101)
+    assert mean_stop_m(10) < 600 - tour.halt().to(590, 10).sounded(BOUNDARY_SIGNAL)[0] < 2 * mean_stop_m(10)
+
+
+def test_an_overrun_that_had_to_wait_is_advised_against_until_the_stand():
+    works = branch(at_1010={"limit_kmh": 0}, at_1011={})
+    tour = Tour(network(works, MAIN), path=BRANCH, at_m=900, speed_ms=10).to(1000).to(1150)
+    assert (tour.word(frames.ADVICE) == frames.BRAKE).all()
+
+
+@pytest.mark.parametrize("is_taken", [True, False])
+def test_a_notice_past_a_fork_begins_an_overrun_only_once_it_is_sure(is_taken):
+    path = BRANCH if is_taken else complex
+    tour = Tour(network(branch(), MAIN), [Notice(0, "", 1030)], path, at_m=900, speed_ms=10)
+    tour.off = 8j
+    assert bool(tour.to(1150).sounded(OVERRUN_SIGNAL)) == is_taken
+
+
+def test_silencing_the_alarm_for_another_routes_end_does_not_silence_that_for_its_own():
+    line = network(route(complex, 1100, name="long"), route(complex, 1000, name="short"))
+    tour, alarm, heard = Tour(line, at_m=750, speed_ms=15).to(1090), Alarm(), []
+    for output, at_m in zip(tour.outputs, tour.places_m, strict=True):
+        alarm.update(output, at_m > 880)
+        heard.append(alarm.buzzer and at_m > 880)
+    assert mean_stop_m(15) < 1100 - tour.where(np.array(heard))[0] < 1.3 * mean_stop_m(15)
+
+
+def test_another_routes_limit_ends_with_the_tail_of_todays_formation():
+    line = network(*(route(complex, 800, {300: {"limit_kmh": 10}, 320: {}}, name) for name in "ab"))
+    heritage, tour = load_vehicle("heritage"), Tour(line, at_m=280, speed_ms=2.5)
+    tour.core = Core(open_tables(build_tables(heritage, line).content), tour.fitted)
+    tour.frame[frames.LOAD] = heritage.load_names.index("engine")  # 14 m long, and the longest is 114 m
+    assert tour.to(330).now_shows(frames.LIMIT_MM_S) == pytest.approx(10_000 / 3.6, abs=1)
+    assert not tour.to(340).to(450, 8).sounded()

@@ -30,6 +30,7 @@ ALL_IS_WELL = {
     "targets": 0,
     "wanted_mm_s": 0,
     "unplaced": 0,
+    "of_line": 0,
     "has_lost_boundary": 0,
     "has_passed": False,
     "limit_mm_s": LIMIT_MM_S,
@@ -57,7 +58,7 @@ class Unit:
         self.speed.fix, self.speed.lone_wheel = SimpleNamespace(sample_mm_s=now.fix_mm_s), now
         self.adviser.signals, self.adviser.watch.wanted_mm_s = now.targets, now.wanted_mm_s
         self.adviser.unplaced_signals, self.adviser.has_lost_boundary = now.unplaced, now.has_lost_boundary
-        self.adviser.guard.has_passed = now.has_passed
+        self.adviser.guard.has_passed, self.adviser.watch.signals = now.has_passed, now.of_line
         output[frames.LIMIT_MM_S], output[frames.GRADIENT_PPM] = now.limit_mm_s, now.gradient_ppm
         output[frames.SERVICE_MM], output[frames.SAFE_MM] = now.service_mm, now.safe_mm
         output[frames.FAULTS] = now.faults
@@ -244,3 +245,14 @@ def test_a_target_that_needs_no_line_comes_and_goes_while_the_lines_own_signal_s
 
 def test_a_lost_boundary_is_announced_even_at_a_stand_and_from_the_start():
     assert Unit().step(faults=NO_POSITION, is_moving=False, has_lost_boundary=1) == POSITION_LOST
+
+
+@pytest.mark.parametrize("first", ["of_line", "unplaced"])
+def test_a_signal_begins_anew_when_the_other_watch_gives_it_too(first):
+    signals = LIMIT | STATION | OPEN_END
+    both = {"targets": signals, "of_line": LIMIT | OPEN_END, "unplaced": LIMIT | OPEN_END} | {first: signals}
+    unit = after(targets=signals, **{first: signals})
+    assert (unit.step(**both), unit.alarm) == (STATION | OPEN_END, "urgent")
+    assert unit.step(**both) == signals
+    assert Unit().step(**both) == signals
+    assert after(targets=OVERRUN | LIMIT).step(**both | {"targets": OVERRUN | LIMIT, "has_passed": True}) == 0

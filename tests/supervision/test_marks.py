@@ -124,6 +124,7 @@ def test_at_first_the_date_is_unknown_and_nothing_has_been_met():
     scene = Scene()
     assert remembered(scene.marks) == dict.fromkeys(Marks.STATE, 0) | {"now_min": UNKNOWN, "utc_ms": UNKNOWN}
     assert (scene.marks.is_past, scene.marks.has_passed, scene.marks.is_lost) == (False, False, False)
+    assert scene.marks.may_go_on is False
     assert (scene.offer().verdict(), scene.limits, scene.marks.is_lost) == (NOTHING, [], False)
 
 
@@ -403,3 +404,12 @@ def test_it_is_overrun_once_that_end_would_be_25_m_past_it_and_the_train_has_run
 
 def test_a_halt_past_the_cabs_boundary_does_not_end_its_overrun():
     assert Scene().cab(9000).cab(-1).cab(-3000, {"may_turn": 1}).verdict() == ([0], False, True)
+
+
+def test_a_boundary_on_the_route_is_not_passed_while_the_train_may_be_on_another():
+    scene = Scene(zone(KM))
+    scene.marks.may_go_on = True
+    assert scene.at(0).verdict() == ahead(KM)
+    assert scene.at(KM + 20_000).verdict() == ahead(0)
+    scene.marks.may_go_on = False
+    assert scene.at(KM + 21_000).verdict() == PASSING

@@ -39,13 +39,15 @@ def way(*targets, limits=((0, 20_000),), heights=LEVEL):
 def rivals_of(*ways):
     """Each route's two ways in turn. The first route is 1 km long, and each next one 1 km longer."""
     sections = {(kind, key): words for key, each in enumerate(ways) for kind, words in each.items()}
-    routes = sections[tables.ROUTES, 0] = [0] * (8 + 4 * len(ways) + 4 * ((len(ways) + 1) // 2))
+    routes = sections[tables.ROUTES, 0] = [0] * (8 + 6 * len(ways) + 4 * ((len(ways) + 1) // 2))
+    limits_at = len(routes) - 2 * len(ways)  # for each way, those of load 0, which it lacks, and of load 1
     source = open_tables(pack({}, sections))
     del routes[8:]
     for key, each in enumerate(ways):
         routes += [] if key % 2 else [(key // 2 + 1) * KM, 0, 100 * key, 0]
-        routes += [source.offset(tables.LIMITS, key), source.offset(tables.TARGET_ROWS, key)]
+        routes += [limits_at + 2 * key, source.offset(tables.TARGET_ROWS, key)]
         routes += [len(each[tables.TARGET_ROWS]) // 4, source.offset(tables.HEIGHTS, key)]
+    routes += [word for key in range(len(ways)) for word in (0, source.offset(tables.LIMITS, key))]
     rivals = Rivals(open_tables(pack({}, sections)))
     rivals.turn_to(0, 1)
     return rivals
@@ -62,7 +64,7 @@ class Offers(list):
 
 
 def limits(rivals, place_mm, top_mm_s=30_000, reach_mm=0):
-    rivals.offer_limits(offers := Offers(), place_mm, top_mm_s, reach_mm)
+    rivals.offer_limits(offers := Offers(), 1, place_mm, top_mm_s, reach_mm)
     return offers
 
 

@@ -50,7 +50,7 @@ class Watch(Part):
 def _stand_ins(monkeypatch):
     pressing = {"first": 1, "limit_mm_s": TOO_FAST_MM_S, "open_end_mm": FAR_MM, "settle_gives": FAR_MM}
     placed = {
-        "count": 1,
+        "may_go_on": False,
         "unswept": 0,
         "route": ROUTE,
         "ring_mm": RING_MM,
@@ -359,19 +359,19 @@ def test_an_open_end_gets_a_notice_from_the_warning_distance_on(open_end_mm, rea
 
 
 @pytest.mark.parametrize(
-    ("places", "of_line", "signals", "has_passed"),
+    ("may_go_on", "of_line", "signals", "has_passed"),
     [
-        (1, OVERRUN_SIGNAL, OVERRUN_SIGNAL, True),
-        (2, OVERRUN_SIGNAL | LIMIT_SIGNAL, BOUNDARY_SIGNAL | LIMIT_SIGNAL, False),
-        (2, LIMIT_SIGNAL, LIMIT_SIGNAL, True),
-        (2, UNKNOWN, UNKNOWN, True),
+        (False, OVERRUN_SIGNAL, OVERRUN_SIGNAL, True),
+        (True, OVERRUN_SIGNAL | LIMIT_SIGNAL, BOUNDARY_SIGNAL | LIMIT_SIGNAL, False),
+        (True, LIMIT_SIGNAL, LIMIT_SIGNAL, True),
+        (True, UNKNOWN, UNKNOWN, True),
     ],
 )
 def test_an_overrun_is_only_a_boundarys_alarm_while_the_train_may_be_in_another_place(
-    places, of_line, signals, has_passed
+    may_go_on, of_line, signals, has_passed
 ):
     cab = Cab()
-    cab.network.count, cab.adviser.signals, cab.adviser.guard.has_passed = places, of_line, True
+    cab.network.may_go_on, cab.adviser.signals, cab.adviser.guard.has_passed = may_go_on, of_line, True
     assert cab.supervise().adviser.signals == signals
     assert cab.adviser.guard.has_passed is has_passed
 

@@ -90,7 +90,7 @@ def _confirm(unit: "Cab") -> "Iterator[None]":
     controls, panel, shown = unit.controls, unit.panel, -1
     while not controls.is_confirmed:
         choice = -1 if _is_busy(unit) else 4 * controls.load + controls.rail
-        if controls.is_pressed and choice == shown >= 0:
+        if controls.is_pressed and choice == shown >= 0 and not panel.is_faulty():
             controls.is_confirmed = True
             unit.log.note(events.FORMATION_CONFIRMED, controls.load, controls.rail)
         elif choice < 0 <= shown:
@@ -106,9 +106,9 @@ def _confirm(unit: "Cab") -> "Iterator[None]":
                 "load, rail: change",
                 "ack: confirm",
             )
-        shown, controls.is_pressed = choice, False
         if controls.menu_asked:
             yield from menu(unit)
+        shown, controls.is_pressed = choice, False  # a press in the menu answers nothing
         yield
     panel.cover()
 

@@ -1,6 +1,7 @@
 """The sections that make a network of the tables' routes. `brakepoint.tables.network` writes them.
 
-    ROUTES   HEADER_WORDS, then ROUTE_WORDS for each route
+    ROUTES   HEADER_WORDS, then ROUTE_WORDS for each route, then the offset of LIMITS for each route, way and
+             load. A route's LIMITS_AT is the word at which its own begin
     GRID     pairs of words, by rising cell: a cell's number, and route << 24 | count << 20 | the first of so
              many chords of that route's SHAPE that come near the cell
     HEIGHTS  a step in mm, a count, then at each step the height in mm gained since the route's

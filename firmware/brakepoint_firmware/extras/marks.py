@@ -33,6 +33,7 @@ class Marks:
         self.now_min = self.utc_ms = UNKNOWN
         self.minute_ms = self.heading = self.had_course = 0
         self.stages = words(1 + self.count)  # the cab's boundary is first
+        self.may_go_on = False  # set by a network: the train may be on a route that is open
         # This cycle's results.
         self.is_past = self.has_passed = self.is_lost = False
         self._is_fresh = False
@@ -85,6 +86,7 @@ class Marks:
                     at, locator.position_mm - locator.origin_mm, heading, ring_mm, length_mm
                 )
                 to_mm = from_mm + held[at + setup.TO_MM] - held[at + setup.FROM_MM] + locator.lag_mm()
+                from_mm = max(from_mm, 0) if self.may_go_on else from_mm
                 self._meet(pressing, index, from_mm, to_mm, length_mm, 0, False)
             else:
                 self.stages[index] = _IDLE

@@ -30,7 +30,7 @@ _LONGEST_MM = const(5000000)
 
 
 class Network:
-    STATE = ("route", "is_placed", "turn", "given_mm", "unswept")
+    STATE = ("route", "is_placed", "turn", "given_mm", "unswept", "overruns")
 
     def __init__(
         self, source: tables.Tables, predictor: Predictor, locator: Locator, adviser: Adviser, course: Course
@@ -44,6 +44,8 @@ class Network:
         self.route = self.is_placed = self.turn = self.count = 0
         self.given_mm = UNKNOWN
         self.unswept = 0  # places still to be looked at, since the train was found
+        self.overruns = 0  # of the places last looked at, how many in a row have passed a boundary
+        self.may_go_on = False  # another place fits that has passed none, so no overrun is to begin
         self._opened = -1
         self.ring_mm = 0
         locator.is_guided = True
@@ -72,22 +74,23 @@ class Network:
             self._start_at_locator()
         elif self.is_placed:
             self._keep_with_locator()
-        is_due = not self.is_placed or places.takes_all or places.least_off_mm() > _ASTRAY_MM
+        is_due = not self.is_placed or places.is_due or places.least_off_mm() > _ASTRAY_MM
         if places.cursor < 0 and is_due and course.has_fix and course.is_known() and not course.may_turn:
-            places.takes_all |= not self.is_placed
             places.begin_search()
         for _ in range(1 if self.is_placed else _FINDING_ENTRIES + 1):
             if places.cursor >= 0 and places.search():
                 self._end_search()
         if self.is_placed and places.cursor < 0:
             self._check_next()
+            if not self.turn and output[frames.SIGNALS] & frames.OPEN_END_SIGNAL:
+                places.is_due = 1  # for the route that goes on; between two sweeps, as a search halts them
         self._cross_seam()
         self._report(output)
 
     def _start_at_locator(self) -> None:
         """A recording's position, or the stop that the driver chose; other routes may share that stop."""
         places, locator = self._places, self._locator
-        places.count, places.cursor, places.takes_all = 0, -1, self._course.is_aboard
+        places.count, places.cursor, places.is_due = 0, -1, self._course.is_aboard
         self.is_placed = int(locator.heading != UNKNOWN)
         if self.is_placed:
             places.add(0, self.route, locator.cab_mm, locator.heading, 0)
@@ -102,13 +105,14 @@ class Network:
             self._lead()
             return
         if locator.heading != places.heading(0):
-            places.way, places.takes_all = -places.way, 1  # from where it turns round, it may take any route
+            places.way, places.is_due = -places.way, 1  # from where it turns round, it may take any route
             for index in range(places.count):
                 places.words[index * PLACE_WORDS + BOUNDARY_MM] = FAR_MM
             self._forget_targets()
         places.move(0, locator.cab_mm)
 
     def _forget_targets(self) -> None:
+        self.overruns = 0
         self.pressing.clear()
         self._coming.clear()
 
@@ -159,7 +163,7 @@ class Network:
         is_gone = not -_OVERRUN_MM < places.cab_mm(at) < line_mm + _OVERRUN_MM
         if (not places.fits(at) or is_gone) and places.count > 1:
             places.drop(at)
-            self.turn = max(self.turn - 1, 0)
+            self.turn %= places.count  # the sweep goes on with the place that has moved up
             if not at:
                 self._lead()
         elif not at and places.count > 1:
@@ -215,6 +219,12 @@ class Network:
 
     def offer(self, pressing: Pressing, marks: "Marks | None", output: Words) -> None:
         """What the places besides the leader ask, with that of this cycle's place brought up to date."""
+        has_overrun = output[frames.SIGNALS] & frames.OVERRUN_SIGNAL
+        self.may_go_on = not has_overrun and self.overruns < self.count - 1
+        if max(self._adviser.signals, 0) & frames.OVERRUN_SIGNAL and not (has_overrun or self.may_go_on):
+            self._adviser.is_overrunning = 1  # one that had to wait begins now
+        if marks:
+            marks.may_go_on = self.may_go_on
         if self.count < 2:
             self.unswept = 0
             self._forget_targets()
@@ -251,7 +261,8 @@ class Network:
         route, heading, place_mm = held[at + ROUTE], places.heading(at), self._place_mm(at)
         rivals.turn_to(route, heading)
         reach_mm = self._adviser.reach_mm + self._adviser.warning_mm
-        rivals.offer_limits(coming, place_mm, self._predictor.constants[tables.MAX_SPEED_MM_S], reach_mm)
+        load, top_mm_s = self._predictor.selected >> 16, self._predictor.constants[tables.MAX_SPEED_MM_S]
+        rivals.offer_limits(coming, load, place_mm, top_mm_s, reach_mm)
         rivals.target = held[at + TARGET]
         boundary_mm = rivals.next_boundary_mm(place_mm)
         held[at + TARGET] = rivals.target
@@ -263,8 +274,11 @@ class Network:
                 coming, route, head_mm, heading, rivals.word(route, layout.RING_MM), self._locator.length_mm
             )
             boundary_mm = boundary_mm if ahead_mm == FAR_MM else min(boundary_mm, place_mm + ahead_mm)
-        if held[at + BOUNDARY_MM] >= place_mm:
-            held[at + BOUNDARY_MM] = boundary_mm
+        # An overrun that has begun speaks for it. Held on, it would hide the alarm for the next boundary.
+        if held[at + BOUNDARY_MM] >= place_mm or output[frames.SIGNALS] & frames.OVERRUN_SIGNAL:
+            held[at + BOUNDARY_MM], self.overruns = boundary_mm, 0
+        else:
+            self.overruns = min(self.overruns + 1, self.count)
         if held[at + BOUNDARY_MM] != FAR_MM:
             coming.offer_boundary(held[at + BOUNDARY_MM] - place_mm)
         rivals.turn_to(self.route, places.heading(0))

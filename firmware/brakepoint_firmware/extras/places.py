@@ -24,7 +24,6 @@ TARGET = const(9)
 PLACE_WORDS = const(10)
 
 WORSE_MM = const(14000)  # than the best: a fix that is 10 m off, and the error of two shapes
-_BETTER_MM = const(10000)
 _MISFITTING_MM = const(20000)  # of running, before a place is given up
 _SAME_MM = const(40000)
 _PULL_MM = const(15000)
@@ -34,7 +33,7 @@ _NO_FIT_MM = const(1000000)
 class Places:
     """The first is the leader, which the locator follows. The axis is the distance run, with its sign."""
 
-    STATE = ("words", "count", "way", "axis_mm", "fixes", "cursor", "cell", "takes_all", "is_crowded")
+    STATE = ("words", "count", "way", "axis_mm", "fixes", "cursor", "cell", "is_due", "is_crowded")
 
     def __init__(self, source: tables.Tables, rivals: Rivals, course: Course) -> None:
         self._rivals, self._course = rivals, course
@@ -44,7 +43,7 @@ class Places:
         self.count = self.axis_mm = self.fixes = 0
         self.way = 1
         self.cursor = self.cell = -1  # of a search that is under way
-        self.takes_all = 0  # that fit, and not only those that fit better than any so far
+        self.is_due = 0  # a search, although the places fit
         self.is_crowded = 0  # more fitted than there is room for
 
     def carry(self, run_mm: int) -> None:
@@ -145,13 +144,14 @@ class Places:
         )
         is_inside = 0 <= row < routes.word(layout.ROWS) and column < routes.word(layout.COLUMNS)
         self.cell = row * routes.word(layout.COLUMNS) + column if is_inside else -1
-        self.cursor, self.is_crowded = grid.find(-2, grid.length // 2 + 1, self.cell - 1, 0, 2), 0
+        self.cursor = grid.find(-2, grid.length // 2 + 1, self.cell - 1, 0, 2)
+        self.is_crowded = self.is_due = 0
 
     def search(self) -> bool:
         """One more entry of the grid. True when the search has ended."""
         grid, matcher = self._grid, self._matcher
         if 2 * self.cursor >= grid.length or grid.word(2 * self.cursor) != self.cell:
-            self.cursor, self.takes_all = -1, 0
+            self.cursor = -1
             self._drop_worse()
             return True
         entry = grid.word(2 * self.cursor + 1)
@@ -160,8 +160,7 @@ class Places:
         self._open(route)
         for chord in range(first, first + (entry >> layout.COUNT_SHIFT & 15)):
             matcher.project(chord)
-        heading, least_mm = self._heading_shown(), self.least_off_mm()
-        most_mm = min(least_mm + WORSE_MM if self.takes_all else least_mm - _BETTER_MM, layout.REACH_MM)
+        heading, most_mm = self._heading_shown(), min(self.least_off_mm() + WORSE_MM, layout.REACH_MM)
         if heading and matcher.off_mm <= most_mm:
             self._admit(route, matcher.along_mm + heading * self._course.since_mm, heading, matcher.off_mm)
         return False

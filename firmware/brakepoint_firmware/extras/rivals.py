@@ -39,9 +39,11 @@ class Rivals:
     def turn_to(self, route: int, heading: int) -> None:
         self._at = layout.HEADER_WORDS + route * layout.ROUTE_WORDS + (layout.REVERSE if heading < 0 else 0)
 
-    def offer_limits(self, pressing: Pressing, place_mm: int, top_mm_s: int, reach_mm: int) -> None:
+    def offer_limits(
+        self, pressing: Pressing, load: int, place_mm: int, top_mm_s: int, reach_mm: int
+    ) -> None:
         places, speeds = self._window, self._other
-        places.move_to(self.routes.word(self._at + layout.LIMITS_AT), 0)
+        places.move_to(self.routes.word(self.routes.word(self._at + layout.LIMITS_AT) + load), 0)
         speeds.move_to(places.offset, 0)
         count = places.word(0)
         first = places.find(1, count, place_mm, 0)

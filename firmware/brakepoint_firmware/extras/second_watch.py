@@ -145,7 +145,7 @@ class Extras:
 
     def _signal(self, output: Words) -> None:
         adviser, marks, signals = self._adviser, self.marks, self.signals
-        if self.network and self.network.count > 1 and max(adviser.signals, 0) & frames.OVERRUN_SIGNAL:
+        if self.network and self.network.may_go_on and max(adviser.signals, 0) & frames.OVERRUN_SIGNAL:
             # The train may be in another place. Only the driver can silence an overrun, so none is begun yet.
             adviser.signals = adviser.signals & ~frames.OVERRUN_SIGNAL | frames.BOUNDARY_SIGNAL
             adviser.guard.has_passed = False

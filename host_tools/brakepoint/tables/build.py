@@ -106,8 +106,8 @@ def build_tables(vehicle: Vehicle, line: Line | None = None, radius_m: float = 0
         sections[tables.CONSTANTS, index] = _constants(train, bits, steepest_permil)
     about = _about(vehicle, line)
     if routes and is_network(routes):
-        sections |= network_sections(routes)
-        sections = with_offsets(sections, routes, open_tables(pack(about, sections)))
+        sections |= network_sections(routes, len(trains))
+        sections = with_offsets(sections, routes, len(trains), open_tables(pack(about, sections)))
     return BuiltTables(pack(about, sections), vehicle, line, bits, bounds)
 
 

@@ -82,7 +82,7 @@ def _metres_a_udeg(latitudes_udeg: Floats) -> Floats:
     return np.array([METRES_A_DEGREE / 1e6, cosine * METRES_A_DEGREE / 1e6])
 
 
-def network_sections(routes: Sequence[Route]) -> Sections:
+def network_sections(routes: Sequence[Route], loads: int) -> Sections:
     """Its offsets are 0 until `with_offsets`."""
     shapes = [route.shape for route in routes]
     points = [_unwrapped(shape, shapes[0][0, 2]) for shape in shapes]
@@ -117,7 +117,7 @@ def network_sections(routes: Sequence[Route]) -> Sections:
         columns,
     ]
     sections: Sections = {
-        (tables.ROUTES, 0): header + [0] * layout.ROUTE_WORDS * len(routes),
+        (tables.ROUTES, 0): header + [0] * (layout.ROUTE_WORDS + 2 * loads) * len(routes),
         (tables.GRID, 0): grid,
     }
     for (number, route), reverse in product(enumerate(routes), (0, 1)):
@@ -163,13 +163,19 @@ def _height_words(track: Track) -> list[int]:
     return [round(1000 * _FINEST_STEP_M * stride), len(kept), *kept]
 
 
-def with_offsets(sections: Sections, routes: Sequence[Route], source: tables.Tables) -> Sections:
+def with_offsets(sections: Sections, routes: Sequence[Route], loads: int, source: tables.Tables) -> Sections:
     """`source` is the same sections, packed."""
     words = sections[tables.ROUTES, 0][: layout.HEADER_WORDS]
+    limits: list[int] = []
     for source.route, route in enumerate(routes):
         line_mm = route.sections[tables.TRACK, 0][kernel.LINE_END] * 125 // 32  # as the predictor has it
         words += [line_mm, route.ring_mm, route.origin_mm, source.offset(tables.SHAPE, 0)]
         for reverse in (0, 1):
-            words += [source.offset(tables.LIMITS, reverse), source.offset(tables.TARGET_ROWS, reverse)]
+            words.append(layout.HEADER_WORDS + layout.ROUTE_WORDS * len(routes) + len(limits))
+            longest = source.offset(tables.LIMITS, reverse)
+            limits += [
+                source.offset(tables.LIMITS, load + 1 << 1 | reverse) or longest for load in range(loads)
+            ]
+            words.append(source.offset(tables.TARGET_ROWS, reverse))
             words += [source.length // target_rows.ROW_WORDS, source.offset(tables.HEIGHTS, reverse)]
-    return sections | {(tables.ROUTES, 0): words}
+    return sections | {(tables.ROUTES, 0): words + limits}
