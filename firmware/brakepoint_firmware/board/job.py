@@ -108,7 +108,7 @@ class Job:
         try:
             replace_file(self._folder + BOUNDARY_FILE, content if boundary.is_set else b"")
             self.is_faulty = False
-        except OSError:
+        except OSError:  # the next halt or start tries again
             self.is_faulty = True
 
 

@@ -84,7 +84,7 @@ class Network:
             self._check_next()
             if not self.turn and output[frames.SIGNALS] & frames.OPEN_END_SIGNAL:
                 places.is_due = 1  # for the route that goes on; between two sweeps, as a search halts them
-        self._cross_seam()
+        self._cross_seam(output[frames.SIGNALS])
         self._report(output)
 
     def _start_at_locator(self) -> None:
@@ -172,7 +172,7 @@ class Network:
             if best and is_better and held[best + OFF_MM] < held[OFF_MM] + WORSE_MM // 2:
                 self._lead()
 
-    def _cross_seam(self) -> None:
+    def _cross_seam(self, signals: int) -> None:
         places, locator, rivals = self._places, self._locator, self._rivals
         for index in range(places.count if self.is_placed else 0):
             at = index * PLACE_WORDS
@@ -185,7 +185,7 @@ class Network:
             origin_mm = rivals.word(route, layout.ORIGIN_MM)
             cab_mm = places.cab_mm(at) if index else locator.cab_mm
             # A train that is put back meets its targets anew, so one with an alarm is left for a while.
-            slack_mm = origin_mm // 2 if max(self._adviser.signals, 0) & frames.URGENT_SIGNALS else _SEAM_MM
+            slack_mm = origin_mm // 2 if signals & frames.URGENT_SIGNALS else _SEAM_MM
             if not origin_mm - slack_mm < cab_mm < origin_mm + ring_mm + slack_mm:
                 places.move(at, origin_mm + (cab_mm - origin_mm) % ring_mm)
                 places.words[at + BOUNDARY_MM] = FAR_MM
