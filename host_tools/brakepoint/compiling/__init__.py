@@ -15,7 +15,7 @@ from .constants import fold_constants
 from .cross import ARCHITECTURES, cross_compile
 from .inlining import inline_calls
 from .linking import link
-from .loops import VIPER_MODULE, split_loops
+from .loops import VIPER_PATH, VIPER_PATHS, split_loops
 from .merging import merge_methods
 from .modules import PACKAGE, Module, read_firmware
 from .scopes import shorten_locals
@@ -25,15 +25,15 @@ __all__ = ["ARCHITECTURES", "compile_firmware", "explain_traceback", "rewritten_
 
 
 @cache
-def _rewritten(word_bits: int | None) -> list[tuple[Module, str]]:
+def _rewritten() -> list[tuple[Module, str]]:
     """With their texts. The bench is always among them, so that it runs the very code that is flashed."""
     modules = read_firmware()
     fold_constants(modules)
-    split_loops(modules, word_bits)
+    split_loops(modules)
     nodes = (node for module in modules.values() for node in ast.walk(module.tree))
     keywords = {node.arg for node in nodes if isinstance(node, ast.keyword) and node.arg}
     for module in modules.values():
-        if module.name != VIPER_MODULE:
+        if module.path not in VIPER_PATHS.values():
             strip(module)
         bake(module)
         merge_methods(module)
@@ -49,13 +49,14 @@ def rewritten_firmware(architecture: str | None, with_bench: bool = False) -> di
     """The source that is compiled, by relative path."""
     if architecture is not None and architecture not in ARCHITECTURES:
         raise InputError(f"no compiler for '{architecture}'; {suggestion(architecture, ARCHITECTURES)}")
-    modules = _rewritten({None: None, "x64": 64}.get(architecture, 32))
-    return {module.path: text for module, text in modules if with_bench or not module.is_bench}
+    texts = {module.path: text for module, text in _rewritten() if with_bench or not module.is_bench}
+    vipers = {word_bits: texts.pop(path) for word_bits, path in VIPER_PATHS.items()}
+    return texts | ({VIPER_PATH: vipers[64 if architecture == "x64" else 32]} if architecture else {})
 
 
 def explain_traceback(text: str) -> str:
     """A traceback from a board with this release, with the source's own files and lines in it."""
-    modules = {module.path: module for module, _ in _rewritten(None)}
+    modules = {module.path: module for module, _ in _rewritten()}
 
     def place(found: re.Match[str]) -> str:
         path = f"{PACKAGE}/{found[1]}"

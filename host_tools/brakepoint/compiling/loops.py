@@ -12,12 +12,13 @@ from brakepoint_firmware import engine, known_answers
 
 from .modules import PACKAGE, BuildError, Module, names_in
 
-VIPER_MODULE = f"{PACKAGE}.{engine.VIPER_MODULE}"
+VIPER_PATH = f"{PACKAGE}/{engine.VIPER_MODULE}.py"
+# By the width of the machine's word. A build takes one of them, to VIPER_PATH.
+VIPER_PATHS = {word_bits: f"{PACKAGE}/{engine.VIPER_MODULE}{word_bits}.py" for word_bits in (32, 64)}
 _VIPER_TYPES = {"Words": "ptr32", "Bytes": "ptr8", "bytes": "ptr8", "int": "int"}
 
 
-def split_loops(modules: dict[str, Module], word_bits: int | None) -> None:
-    """`word_bits` is the width of the machine that runs the viper, or None for no viper."""
+def split_loops(modules: dict[str, Module]) -> None:
     loops: dict[str, ast.FunctionDef] = {}
     plain = SimpleNamespace()
     for module in modules.values():
@@ -26,12 +27,12 @@ def split_loops(modules: dict[str, Module], word_bits: int | None) -> None:
                 raise BuildError(f"{module.path}: another viper function is named {function.name}")
             loops[function.name] = function
             setattr(plain, function.name, getattr(import_module(module.name), function.name))
-    bodies = {engine.BYTECODE_MODULE: list[ast.stmt](loops.values())}
-    if word_bits:
-        bodies[engine.VIPER_MODULE] = ast.parse(f"ANSWERS = {known_answers.checksums(plain)}").body
-        bodies[engine.VIPER_MODULE] += [_as_viper(function, word_bits) for function in loops.values()]
-    for name, body in bodies.items():
-        module = Module(f"{PACKAGE}/{name}.py", ast.parse(ast.unparse(ast.Module(body, []))))
+    bodies = {f"{PACKAGE}/{engine.BYTECODE_MODULE}.py": list[ast.stmt](loops.values())}
+    answers = ast.parse(f"ANSWERS = {known_answers.checksums(plain)}").body
+    for word_bits, path in VIPER_PATHS.items():
+        bodies[path] = answers + [_as_viper(function, word_bits) for function in loops.values()]
+    for path, body in bodies.items():
+        module = Module(path, ast.parse(ast.unparse(ast.Module(body, []))))
         modules[module.name] = module
 
 
