@@ -34,6 +34,7 @@ def test_the_least_energy_journey():
     assert LEAST_ENERGY_KWH < found.energy_kwh <= 1.03 * LEAST_ENERGY_KWH
 
 
+@pytest.mark.long
 @needs_data
 @pytest.mark.parametrize(("length_m", "heading"), [(20, 1), (700, -1)])
 def test_a_real_line_with_no_time_to_spend(length_m, heading):

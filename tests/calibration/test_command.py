@@ -99,6 +99,7 @@ def test_recorded_tests_give_a_file_that_predicts_the_truth(cli, tmp_path, truth
     assert "# brakes.service: 2 stops in run-2.csv, run-3.csv" in text
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(
     ("text", "load"),
     [

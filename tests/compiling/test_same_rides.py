@@ -127,6 +127,7 @@ def differences(found, expected):
     return {part for part in Lap._fields if getattr(found, part) != getattr(expected, part)}
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("name", RIDES)
 def test_each_ride_is_worth_comparing(name):
     lap, wanted = plain(name), RIDES[name][1]
@@ -149,6 +150,7 @@ def test_the_ride_on_a_line_is_located_and_sounds_an_alarm():
     )
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(
     ("name", "architecture", "engine"),
     [

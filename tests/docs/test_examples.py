@@ -16,6 +16,7 @@ import brakepoint as bp
 from docs.commands import check_without_running, needs_board, words_of
 from docs.pages import PAGES, ROOT, Block, blocks, name_of
 
+FIRST_PAGES = {"README.md", "docs/guide/walkthrough.md", "docs/python.md"}
 BOARD_CALLS = {"flash", "connect"}
 
 
@@ -81,7 +82,14 @@ def scratch(tmp_path, monkeypatch):
 
 
 @pytest.mark.usefixtures("scratch")
-@pytest.mark.parametrize("page", [page for page in PAGES if any(blocks(page))], ids=name_of)
+@pytest.mark.parametrize(
+    "page",
+    [
+        pytest.param(page, marks=[] if name_of(page) in FIRST_PAGES else pytest.mark.long, id=name_of(page))
+        for page in PAGES
+        if any(blocks(page))
+    ],
+)
 def test_the_examples_run(page, cli):
     names = {}
     for block in blocks(page):

@@ -80,6 +80,7 @@ def wild_tables(deceleration_ms2, delay_s, more):
     return build_tables(vehicle, make_line(*rows)).content
 
 
+@pytest.mark.long
 @needs_wasm
 @pytest.mark.parametrize("vehicle", VEHICLES, ids=["weak", "strong", "slow and unsure"])
 def test_nothing_is_allocated_on_32_bits(vehicle):
