@@ -24,6 +24,7 @@ _BRAKING_SPREAD = 0.4
 _FINE_SPREAD = 0.11
 # Of a stop's length, the error that one band may add. Only a small table gets the finer, to spare the heap.
 _BRAKING_SHARES = (0.0012, 0.0025)
+_COASTING_SHARE = 0.003
 _SMALL_WORDS = 800
 _WEAKEST = 0.8  # of its force, down to which a brake's bands keep the stated accuracy
 _RAMP_ERROR_M = 0.05
@@ -101,8 +102,8 @@ def sample_forces(
     fine = np.array(rows)
     build_up_s = mode.build_up_s if mode else 0.0
     steepest_ms2 = MAX_GRADIENT_PERMIL * train.pull_ms2_per_permil
-    for share in _BRAKING_SHARES if mode else (0.0,):
-        cuts = _band_cuts(speeds_ms, fine, least_ms2, steepest_ms2, build_up_s, widest_ms, share)
+    for share in _BRAKING_SHARES if mode else (_COASTING_SHARE,):
+        cuts = _band_cuts(speeds_ms, fine, least_ms2, steepest_ms2, build_up_s, widest_ms, share, bool(mode))
         if len(cuts) * (len(fine) + 2) <= _SMALL_WORDS:
             break
     energies = speeds_ms**2 / 2
@@ -160,20 +161,19 @@ def _band_cuts(
     steepest_ms2: float,
     build_up_s: float,
     widest_ms: float,
-    braking_share: float,
+    share: float,
+    braking: bool,
 ) -> list[int]:
     """The widest bands that keep the error small on the worst gradient from which each speed still stops."""
     full_ms2 = rows_ms2[-1]
     lowest_ms2 = np.minimum.accumulate(full_ms2)
-    if braking_share:  # no descent takes all of a strong brake's force
+    if braking:  # no descent takes all of a strong brake's force
         lowest_ms2 = np.minimum(lowest_ms2, steepest_ms2 + least_ms2 + (1 - _WEAKEST) * lowest_ms2)
     net_ms2 = least_ms2 + full_ms2 - lowest_ms2
     energies = speeds_ms**2 / 2
     slabs, middles_ms2 = np.diff(energies), (full_ms2[1:] + full_ms2[:-1]) / 2
     spread_ms2 = np.concatenate([[0], np.cumsum(np.abs(np.diff(rows_ms2, axis=1)).max(axis=0))])
-    share, slack_m, spread = (
-        (braking_share, 0.1, _BRAKING_SPREAD) if braking_share else (0.003, 0.3, _FINE_SPREAD)
-    )
+    slack_m, spread = (0.1, _BRAKING_SPREAD) if braking else (0.3, _FINE_SPREAD)
     cuts = [0]
     while cuts[-1] < len(speeds_ms) - 1:
         start = cuts[-1]

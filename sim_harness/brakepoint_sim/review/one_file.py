@@ -79,8 +79,8 @@ class Reviewer:
         rides = [self._of_journal(source, each) for each in journal.rides if len(each.rows) > 1]
         if self.write_ride and any(m.kind in _WORTH_A_REPORT for ride in rides for m in ride.moments):
             rides = self._linked_by_date(source, rides, journal.rides[-1].label.vehicle)
-        paths = files_in(source.path) if source.path.is_dir() else [source.path]
-        files = (read_file(path, [], with_frames=False) for path in paths if source.path.is_dir())
+        paths = files_in(source.path) if source.path.is_dir() else []
+        files = (read_file(path, [], with_frames=False) for path in paths)
         if not rides or any(file and not file.journal for file in files):
             rides += self._of_frames(source, read_log(source.path), {ride.number for ride in rides})
         for ride in rides[:1]:
